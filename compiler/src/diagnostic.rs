@@ -1,0 +1,67 @@
+//! Errors and warnings about a source text.
+
+use std::ops::Range;
+
+use flora_format::Offset;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Warning,
+    Error,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    /// The bytes of the source that it is about. An empty range points at a token's start.
+    pub span: Range<u32>,
+    /// What to do about it.
+    pub hint: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn error(span: Range<u32>, message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Error, message: message.into(), span, hint: None }
+    }
+
+    pub fn warning(span: Range<u32>, message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Warning, ..Self::error(span, message) }
+    }
+
+    /// An error about the term that starts at `offset`.
+    pub fn error_at(offset: Offset, message: impl Into<String>) -> Self {
+        let Offset(start) = offset.or(Offset(0));
+        Self::error(start..start, message)
+    }
+
+    /// A warning about the term that starts at `offset`.
+    pub fn warning_at(offset: Offset, message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Warning, ..Self::error_at(offset, message) }
+    }
+
+    pub fn with_hint(self, hint: impl Into<String>) -> Self {
+        Diagnostic { hint: Some(hint.into()), ..self }
+    }
+}
+
+/// All that one compilation has to say.
+#[derive(Clone, Debug, Default)]
+pub struct Diagnostics(Vec<Diagnostic>);
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        self.0.push(diagnostic);
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.0.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+
+    /// The diagnostics in source order, each once.
+    pub fn into_sorted(mut self) -> Vec<Diagnostic> {
+        self.0.sort_by_key(|diagnostic| diagnostic.span.start);
+        self.0.dedup();
+        self.0
+    }
+}

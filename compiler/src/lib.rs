@@ -1,0 +1,9 @@
+//! Flora's compiler: source text to readable Prolog, and Prolog to bytecode.
+
+#![forbid(unsafe_code)]
+
+mod diagnostic;
+mod options;
+
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use options::Options;

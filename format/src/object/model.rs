@@ -1,0 +1,148 @@
+//! What an object file holds. Fields and variants are stored in the order written here.
+
+use std::ops::Range;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use serde::{Deserialize, Serialize};
+
+use super::{Instruction, Nodes, Symbol, Symbols, Word};
+
+/// The most arguments that a predicate may have. Terms have no such limit.
+pub const MAX_ARITY: usize = 512;
+
+/// One compiled file, query or clause.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Object {
+    /// The source's language, by its file extension. Queries are read in it.
+    pub language: String,
+    /// The source's path, as the compiler was given it.
+    pub source: String,
+    pub symbols: Symbols,
+    /// Names of predicates that the compiler made up. The loader renames them apart.
+    pub private: Vec<Symbol>,
+    pub nodes: Nodes,
+    /// Every predicate that the object defines, declares or calls.
+    pub predicates: PrimaryMap<PredicateId, Predicate>,
+    pub declarations: Vec<(Declaration, Place)>,
+    /// At most one for each predicate.
+    pub definitions: Vec<Definition>,
+    /// Directives and queries, in source order. They run once all clauses are loaded.
+    pub goals: Vec<Goal>,
+}
+
+/// A line and a column, counted from 1 and in characters. Line 0 means that there is no source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Place {
+    pub line: u32,
+    pub column: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct PredicateId(u32);
+entity_impl!(PredicateId, "predicate");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Predicate {
+    /// `None` is the module that the object is loaded into.
+    pub module: Option<Symbol>,
+    pub name: Symbol,
+    pub arity: u16,
+}
+
+/// A directive that takes effect before the clauses are loaded.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Declaration {
+    /// The file is the module of this name.
+    Module(Symbol),
+    Export(PredicateId),
+    Import {
+        predicate: PredicateId,
+        from: Symbol,
+    },
+    /// Imports all that the named module exports.
+    ImportAll(Symbol),
+    Dynamic(PredicateId),
+    /// `options` is a ground list: each word after `as`, and `modes(p(_,min))` with `_` as `index`.
+    Table {
+        predicate: PredicateId,
+        options: Word,
+    },
+    /// The arguments, counted from 0, that are read in the caller's module.
+    Meta {
+        predicate: PredicateId,
+        arguments: Vec<u16>,
+    },
+    /// As `op/3`. `kind` is `xfx`, `fy` and so on.
+    Operator {
+        priority: u16,
+        kind: Symbol,
+        name: Symbol,
+    },
+}
+
+/// The clauses that one file gives one predicate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Definition {
+    pub predicate: PredicateId,
+    /// In clause order.
+    pub entries: Vec<Entry>,
+    /// The clauses behind the [`Code`] entries, as they were written. A private predicate has none.
+    pub rules: Vec<Rule>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Entry {
+    Rows(Rows),
+    Code(Code),
+}
+
+/// Consecutive ground facts.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Rows {
+    /// The arguments, row after row.
+    pub cells: Vec<Word>,
+    /// For each row, its source line less that of the row before it (wrapping; 0 before the first).
+    pub line_steps: Vec<u32>,
+}
+
+/// One clause, or several consecutive ones that share a part of their heads.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Code {
+    /// For each argument, what it must be for the code to succeed. The machine indexes on these.
+    pub keys: Vec<Key>,
+    /// The size of the frame that `Allocate` makes.
+    pub slots: u32,
+    pub instructions: Vec<Instruction>,
+    /// Each place holds from its instruction number up to the next. The numbers ascend.
+    pub places: Vec<(u32, Place)>,
+    /// Which of the definition's rules this code stands for.
+    pub rules: Range<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Key {
+    Any,
+    /// An atom or a number.
+    Constant(Word),
+    /// A compound of this name and arity.
+    Functor(Symbol, u32),
+}
+
+/// A clause as a term: `Head` or `Head :- Body`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rule {
+    pub term: Word,
+    /// The name of each variable number in `term`.
+    pub variables: Vec<Symbol>,
+    pub place: Place,
+}
+
+/// A directive or a query, compiled as a private predicate over the variables to show.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Goal {
+    pub predicate: PredicateId,
+    /// How each argument is spelled in answers. With none, only a failure is reported.
+    pub shown: Vec<Symbol>,
+    /// The goal's body as written, with the shown variables numbered first.
+    pub rule: Rule,
+}

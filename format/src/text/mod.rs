@@ -1,0 +1,1 @@
+//! Prolog text: operators, the reader and the writer.

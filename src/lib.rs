@@ -1,0 +1,3 @@
+//! Object-oriented logic programming.
+
+#![forbid(unsafe_code)]

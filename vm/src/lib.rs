@@ -1,0 +1,1 @@
+//! Flora's abstract machine.
