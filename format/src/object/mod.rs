@@ -1,9 +1,18 @@
 //! Object files: what they hold, and how they are stored, checked and shown.
 
+mod builder;
+mod encoding;
+mod error;
+mod expand;
 mod instruction;
 mod model;
 mod terms;
+mod verify;
 
+pub use builder::Builder;
+pub use encoding::VERSION;
+pub use error::ObjectError;
 pub use instruction::*;
 pub use model::*;
 pub use terms::*;
+pub use verify::Verified;

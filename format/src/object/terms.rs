@@ -33,6 +33,13 @@ impl Symbols {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
         (0..self.ends.len() as u32).map(|number| &self[Symbol(number)])
     }
+
+    /// Whether the ends cut the whole text into names, as those read from a file may not.
+    pub(super) fn are_well_formed(&self) -> bool {
+        self.ends.is_sorted()
+            && self.ends.iter().all(|&end| self.text.is_char_boundary(end as usize))
+            && self.ends.last().map_or(0, |&end| end as usize) == self.text.len()
+    }
 }
 
 impl std::ops::Index<Symbol> for Symbols {
