@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 mod diagnostic;
+pub mod flora;
+mod logic;
 mod options;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};

@@ -1,0 +1,93 @@
+//! Directives, and the unevaluated terms that they take.
+
+use flora_format::{Clause, Term};
+
+use super::Lowering;
+use super::modes::Mode;
+use super::term::INVALID;
+use crate::flora::syntax::{Expr, Node, Property};
+use crate::logic::{Sentence, recurse};
+
+impl<'a> Lowering<'a> {
+    pub(super) fn directive(&mut self, expr: &Expr<'_>) {
+        match self.view(expr) {
+            Some(
+                ("auto_table", []) | ("table" | "dynamic" | "index" | "import" | "export", [_, ..]),
+            ) => {
+                let declaration = self.verbatim(expr);
+                self.declare(declaration, expr);
+            }
+            Some(
+                ("arguments", &[Expr { node: Node::And(predicates), .. }])
+                | ("arguments", predicates @ [_, ..]),
+            ) => {
+                predicates.iter().for_each(|predicate| self.arguments(predicate));
+            }
+            Some(("eqlevel", [level])) => match level.span.of(self.text) {
+                "0" => {}
+                "1" => self.unsupported(expr.span, "equalities between objects (`eqlevel(1)`)"),
+                _ => self.error(level.span, "the equality level is 0 or 1", "the default is 0"),
+            },
+            known => {
+                let message = match known {
+                    Some((name, args)) => format!("unknown directive {name}/{}", args.len()),
+                    None => "this is not a directive".into(),
+                };
+                self.error(expr.span, message, "to run a goal, write `?-` instead of `:-`");
+            }
+        }
+    }
+
+    fn declare(&mut self, term: Term<'a>, expr: &Expr<'_>) {
+        let clause = Clause { term, variables: self.variable_names(), offset: expr.offset() };
+        self.program.sentences.push(Sentence::Declaration(clause));
+    }
+
+    /// One predicate of `:- arguments p(truth,oid)`, which is Prolog's `:- meta_predicate p(0,?)`.
+    fn arguments(&mut self, predicate: &Expr<'_>) {
+        const HINT: &str = "write `:- arguments p(oid,truth).`";
+        let Some((name, args @ [_, ..])) = self.view(predicate) else {
+            return self.error(predicate.span, "expected a predicate with its arguments", HINT);
+        };
+        let (mut modes, mut marks) = (Vec::new(), Vec::new());
+        for arg in args {
+            let (mode, mark) = match self.symbol(arg) {
+                Some("oid") => (Mode::Object, Term::atom("?")),
+                Some("truth") => (Mode::Goal, Term::Int(0)),
+                _ => return self.error(arg.span, "an argument is either `oid` or `truth`", HINT),
+            };
+            modes.push(mode);
+            marks.push(mark);
+        }
+        self.modes.declare(name, modes);
+        self.declared_late |= self.has_clauses;
+        let offset = predicate.offset();
+        let head = Term::apply(self.arena, name, &marks, offset);
+        self.declare(Term::apply(self.arena, "meta_predicate", &[head], offset), predicate);
+    }
+
+    /// `expr` as Prolog would read it: `p/2` is no division.
+    pub(super) fn verbatim(&mut self, expr: &Expr<'_>) -> Term<'a> {
+        let expr = expr.ungrouped();
+        if let Some(term) = self.leaf(expr) {
+            return term;
+        }
+        recurse(|| match expr.node {
+            Node::Sign(_, Expr { node: Node::Number, .. }) => self.term(expr),
+            Node::Arithmetic("/", [Expr { node: Node::Apply(..), span }, _]) => {
+                self.invalid(*span, "compound terms as predicates")
+            }
+            Node::Molecule(_, Property::Frame([item, ..]))
+                if item.arrow.is_some_and(|arrow| arrow.signature) =>
+            {
+                self.invalid(expr.span, "imports and exports of signatures")
+            }
+            Node::Molecule(..) | Node::Path(..) | Node::Aggregate(_) => {
+                let message = "molecules, paths and aggregates are not supported here";
+                self.error(expr.span, message, "this place takes a plain term, such as `p/2`");
+                INVALID
+            }
+            _ => self.structure(expr, Self::verbatim),
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! Facts and rules. Each atom of a head becomes a rule of its own.
+
+use flora_format::Term;
+
+use super::goal::{EQUALITY, VARIABLE_PREDICATES};
+use super::modes::Mode;
+use super::{Lowering, Position};
+use crate::flora::syntax::{Expr, Node};
+use crate::logic::{Atom, Formula, Relation, Rule, Sentence, recurse};
+
+/// One atom of a head.
+#[derive(Clone, Copy)]
+pub(super) struct Head<'a> {
+    atom: Atom<'a>,
+    /// The arithmetic and aggregates that its terms need, to run after the body.
+    computation: &'a [Formula<'a>],
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn rule(&mut self, head: &Expr<'_>, body: Option<&Expr<'_>>) {
+        let mut shared = &Formula::TRUE;
+        if let Some(body) = body {
+            // No scope: what the body binds to numbers is still known in the head.
+            self.goal(body);
+            shared = self.arena.alloc(Formula::and(self.arena, &self.goals));
+            self.goals.clear();
+        }
+        self.within(Position::Head, |lowering| lowering.head(head));
+        if self.heads.len() > 1 && shared.cuts() {
+            return self.rules_with_cut(shared);
+        }
+        let variables = self.variable_names();
+        for Head { atom, computation } in self.heads.drain(..) {
+            let body = match computation {
+                [] => shared,
+                _ => self
+                    .arena
+                    .alloc(Formula::and(self.arena, &[shared.conjuncts(), computation].concat())),
+            };
+            let rule = Rule { head: atom, body, variables, ordered: false };
+            self.program.sentences.push(Sentence::Rule(rule));
+        }
+    }
+
+    fn head(&mut self, expr: &Expr<'_>) {
+        let expr = expr.ungrouped();
+        self.apart(|lowering| match expr.node {
+            Node::And(heads @ [_, ..]) => {
+                recurse(|| heads.iter().for_each(|head| lowering.head(head)))
+            }
+            Node::Molecule(..) | Node::Path(..) | Node::MetaVariable => _ = lowering.term(expr),
+            Node::Infix(":=:", _) => lowering.unsupported(expr.span, EQUALITY),
+            _ => match (lowering.view(expr), expr.node) {
+                (Some((":-" | "?-" | "-->" | "not" | "tnot" | "\\+", [_, ..])), _) => {
+                    lowering.cannot_state(expr);
+                }
+                (Some((name, args)), _) => lowering.predicate_head(expr, name, args),
+                (None, Node::Variable(_) | Node::Apply(..)) => {
+                    lowering.unsupported(expr.span, VARIABLE_PREDICATES);
+                }
+                (None, _) => lowering.cannot_state(expr),
+            },
+        });
+    }
+
+    fn cannot_state(&mut self, expr: &Expr<'_>) {
+        let hint = match expr.node {
+            Node::Infix("->", _) => "a method goes in brackets after its object: `o[m->v]`",
+            _ => "only molecules and predicates can be stated; a query starts with `?-`",
+        };
+        self.error(expr.span, "this cannot be a fact or the head of a rule", hint);
+    }
+
+    fn predicate_head(&mut self, expr: &Expr<'_>, name: &'a str, args: &[Expr<'_>]) {
+        let modes = self.modes.declared(name, args.len()).map(<[Mode]>::to_vec).unwrap_or_default();
+        let args = self.arena.alloc_slice_fill_with(args.len(), |index| match modes.get(index) {
+            Some(Mode::Goal) => self.verbatim(&args[index]),
+            _ => self.term(&args[index]),
+        });
+        self.emit(Atom { relation: Relation::Predicate(name), args, offset: expr.offset() });
+    }
+
+    /// States `atom` in a head, and asks it in a body.
+    pub(super) fn emit(&mut self, atom: Atom<'a>) {
+        if self.position == Position::Head {
+            self.heads.push(Head { atom, computation: self.arena.alloc_slice_copy(&self.goals) });
+        } else {
+            self.goals.push(Formula::Atom(atom));
+        }
+    }
+
+    /// In a head, keeps what `lower` computes from the atoms that follow, which do not need it.
+    pub(super) fn apart(&mut self, lower: impl FnOnce(&mut Self)) {
+        let mark = self.mark();
+        lower(self);
+        if self.position == Position::Head {
+            self.rewind(mark);
+        }
+    }
+
+    /// The atoms of one method stay in one rule, or the cut of the first would prune the others.
+    fn rules_with_cut(&mut self, body: &Formula<'a>) {
+        let mut rules = Vec::new();
+        while let Some(&Head { atom, .. }) = self.heads.first() {
+            let is_sibling = |head: &mut Head<'a>| {
+                head.atom.relation == atom.relation && head.atom.args.len() == atom.args.len()
+            };
+            let siblings: Vec<_> = self.heads.extract_if(.., is_sibling).collect();
+            rules.push(self.merge(&siblings, body));
+        }
+        let variables = self.variable_names();
+        let rules =
+            rules.into_iter().map(|(head, body)| Rule { head, body, variables, ordered: false });
+        self.program.sentences.extend(rules.map(Sentence::Rule));
+    }
+
+    /// `o[m->>{1,2}] :- B` as `o[m->>V] :- \+ \+ (V = 1 ; V = 2), B, (V = 1 ; V = 2)`.
+    fn merge(&mut self, siblings: &[Head<'a>], body: &Formula<'a>) -> (Atom<'a>, &'a Formula<'a>) {
+        let (arena, first) = (self.arena, siblings[0]);
+        let offset = first.atom.offset;
+        let args: &[Term<'a>] = arena.alloc_slice_fill_with(first.atom.args.len(), |index| {
+            let shared = first.atom.args[index];
+            let agree = siblings.iter().all(|head| head.atom.args[index] == shared);
+            if agree { shared } else { self.fresh_variable() }
+        });
+        let choice = |computed: bool| {
+            Formula::Or(arena.alloc_slice_fill_iter(siblings.iter().map(|head| {
+                let pairs = args.iter().zip(head.atom.args).filter(|(general, own)| general != own);
+                let mut goals = if computed { head.computation.to_vec() } else { Vec::new() };
+                goals.extend(pairs.map(|(&a, &b)| Formula::predicate(arena, "=", &[a, b], offset)));
+                Formula::and(arena, &goals)
+            })))
+        };
+        let goals = if siblings.len() == 1 {
+            [body.conjuncts(), first.computation].concat()
+        } else {
+            let matches = choice(false).unprovable(arena, offset).unprovable(arena, offset);
+            [&[matches], body.conjuncts(), &[choice(true)]].concat()
+        };
+        (Atom { args, ..first.atom }, arena.alloc(Formula::and(arena, &goals)))
+    }
+}

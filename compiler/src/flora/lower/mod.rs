@@ -1,0 +1,199 @@
+//! Flattens syntax trees into the logic IR.
+//!
+//! Lowering a term gives a plain term, and appends to [`Lowering::goals`] what must run first: the
+//! steps of its paths, its arithmetic, its aggregates and, in a body, the atoms of its molecules.
+
+mod arithmetic;
+mod directive;
+mod goal;
+mod head;
+mod modes;
+mod term;
+
+use bumpalo::Bump;
+use flora_format::{Offset, Term};
+
+pub(super) use modes::Modes;
+
+use super::syntax::{self, Expr, Form, Node, Span};
+use crate::logic::{Formula, Program, Query, Sentence};
+use crate::{Diagnostic, Diagnostics};
+use head::Head;
+
+pub(super) struct Lowering<'a> {
+    arena: &'a Bump,
+    text: &'a str,
+    program: Program<'a>,
+    errors: Vec<Diagnostic>,
+    modes: Modes,
+    has_clauses: bool,
+    /// Whether an `arguments` directive came after a clause, which it may bear on.
+    declared_late: bool,
+
+    // The rest is about the current sentence.
+    position: Position,
+    variables: Vec<Variable<'a>>,
+    /// The conjunctions being built, the innermost last.
+    goals: Vec<Formula<'a>>,
+    /// The variables that `goals` are known to bind to numbers, in that order.
+    numbers: Vec<u32>,
+    /// The variables that the source does not show, or that are local to an aggregate.
+    hidden: Vec<u32>,
+    /// How many aggregates are around the current expression.
+    depth: u32,
+    heads: Vec<Head<'a>>,
+}
+
+/// What a molecule means where it stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Position {
+    Body,
+    Head,
+    /// Nothing, since this feature is not supported.
+    Unsupported(&'static str),
+}
+
+struct Variable<'a> {
+    name: &'a str,
+    /// The fewest aggregates around an occurrence.
+    depth: u32,
+    is_number: bool,
+}
+
+/// The heights of [`Lowering::goals`] and [`Lowering::numbers`].
+#[derive(Clone, Copy)]
+struct Mark(usize, usize);
+
+impl<'a> Lowering<'a> {
+    pub fn new(arena: &'a Bump, text: &'a str, modes: Modes) -> Self {
+        Lowering {
+            arena,
+            text,
+            program: Program::default(),
+            errors: Vec::new(),
+            modes,
+            has_clauses: false,
+            declared_late: false,
+            position: Position::Body,
+            variables: Vec::new(),
+            goals: Vec::new(),
+            numbers: Vec::new(),
+            hidden: Vec::new(),
+            depth: 0,
+            heads: Vec::new(),
+        }
+    }
+
+    pub fn sentence(&mut self, sentence: &syntax::Sentence<'_>) {
+        self.variables.extend(sentence.variables.iter().map(|variable| Variable {
+            name: variable.span.of(self.text),
+            depth: variable.depth,
+            is_number: false,
+        }));
+        let offset = Offset(sentence.span.start);
+        match &sentence.form {
+            Form::Rule { head, body } => self.rule(head, body.as_ref()),
+            Form::Query(goal) => self.query(goal, offset),
+            Form::Directive(directive) => self.directive(directive),
+        }
+        self.has_clauses |= !matches!(sentence.form, Form::Directive(_));
+        self.variables.clear();
+        self.numbers.clear();
+        self.hidden.clear();
+    }
+
+    /// The file's declarations, if it must be lowered again with them known from the start.
+    pub fn late_modes(&self) -> Option<Modes> {
+        self.declared_late.then(|| self.modes.clone())
+    }
+
+    pub fn finish(self, diagnostics: &mut Diagnostics) -> Program<'a> {
+        self.errors.into_iter().for_each(|error| diagnostics.push(error));
+        self.program
+    }
+
+    fn query(&mut self, goal: &Expr<'_>, offset: Offset) {
+        let goal = self.arena.alloc(self.formula(goal));
+        let shown: Vec<u32> = (0..)
+            .zip(&self.variables)
+            .filter(|(_, variable)| variable.depth == 0 && !variable.name.starts_with('_'))
+            .map(|(number, _)| number)
+            .collect();
+        let (shown, variables) = (self.arena.alloc_slice_copy(&shown), self.variable_names());
+        self.program.sentences.push(Sentence::Query(Query { shown, goal, variables, offset }));
+    }
+
+    fn variable_names(&self) -> &'a [&'a str] {
+        self.arena.alloc_slice_fill_iter(self.variables.iter().map(|variable| variable.name))
+    }
+
+    fn fresh_variable(&mut self) -> Term<'a> {
+        let number = self.variables.len() as u32;
+        self.variables.push(Variable { name: "_", depth: self.depth, is_number: false });
+        self.hidden.push(number);
+        Term::Var(number)
+    }
+
+    fn call(&mut self, name: &'a str, args: &[Term<'a>], offset: Offset) {
+        self.goals.push(Formula::predicate(self.arena, name, args, offset));
+    }
+
+    fn mark(&self) -> Mark {
+        Mark(self.goals.len(), self.numbers.len())
+    }
+
+    /// Forgets the goals since `mark`, and what they bound.
+    fn rewind(&mut self, Mark(goals, numbers): Mark) {
+        self.goals.truncate(goals);
+        for number in self.numbers.drain(numbers..) {
+            self.variables[number as usize].is_number = false;
+        }
+    }
+
+    /// The conjunction of the goals that `lower` appends.
+    fn scope(&mut self, lower: impl FnOnce(&mut Self)) -> Formula<'a> {
+        let mark = self.mark();
+        self.within(Position::Body, lower);
+        let formula = Formula::and(self.arena, &self.goals[mark.0..]);
+        self.rewind(mark);
+        formula
+    }
+
+    fn within<T>(&mut self, position: Position, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.position, position);
+        let lowered = lower(self);
+        self.position = outer;
+        lowered
+    }
+
+    /// The symbol that `expr` is.
+    fn symbol(&self, expr: &Expr<'_>) -> Option<&'a str> {
+        match expr.node {
+            Node::Name => Some(expr.span.of(self.text)),
+            Node::Quoted => Some(super::literal::unquote(self.arena, expr.span.of(self.text))),
+            _ => None,
+        }
+    }
+
+    /// The name and the arguments of a symbol, or of a symbol applied to arguments.
+    fn view<'t>(&self, expr: &Expr<'t>) -> Option<(&'a str, &'t [Expr<'t>])> {
+        match expr.node {
+            Node::Apply(functor, args) => Some((self.symbol(functor.ungrouped())?, args)),
+            _ => Some((self.symbol(expr)?, &[])),
+        }
+    }
+
+    fn error(&mut self, span: Span, message: impl Into<String>, hint: &str) {
+        self.errors.push(Diagnostic::error(span.range(), message).with_hint(hint));
+    }
+
+    /// Reports `features`, a plural, unless the last error already did so for this very place.
+    fn unsupported(&mut self, span: Span, features: &str) {
+        let error = Diagnostic::error(span.range(), format!("{features} are not supported"));
+        let repeats =
+            |last: &Diagnostic| last.span.start == span.start && last.message == error.message;
+        if !self.errors.last().is_some_and(repeats) {
+            self.errors.push(error);
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! How a predicate's arguments are read: as objects, as goals, or as they are written.
+
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// The object that the argument refers to.
+    Object,
+    /// A formula.
+    Goal,
+    /// A term that is evaluated for each solution of the goal in the next argument.
+    Template,
+    /// A formula whose free variables group its solutions, unless `^` binds them.
+    GroupedGoal,
+    /// A term that may hold `name/arity`, so nothing in it is evaluated.
+    Verbatim,
+    /// A fact to add or remove.
+    Update,
+}
+
+/// The predicates that `:- arguments` declares, by name and then by arity.
+#[derive(Clone, Debug, Default)]
+pub(in crate::flora) struct Modes(FxHashMap<String, FxHashMap<usize, Vec<Mode>>>);
+
+impl Modes {
+    pub(super) fn declare(&mut self, name: &str, modes: Vec<Mode>) {
+        self.0.entry(name.into()).or_default().insert(modes.len(), modes);
+    }
+
+    pub(super) fn declared(&self, name: &str, arity: usize) -> Option<&[Mode]> {
+        Some(self.0.get(name)?.get(&arity)?)
+    }
+
+    /// The mode of each argument, unless all are objects.
+    pub(super) fn of(&self, name: &str, arity: usize) -> Option<&[Mode]> {
+        use Mode::{Goal, GroupedGoal, Object, Template, Update, Verbatim};
+        let built_in: &[Mode] = match (name, arity) {
+            ("call" | "once" | "ignore" | "time" | "fail_if" | "sk_not" | "not_exists", 1) => {
+                &[Goal]
+            }
+            ("forall" | "call_cleanup", 2) => &[Goal, Goal],
+            ("setup_call_cleanup", 3) => &[Goal, Goal, Goal],
+            ("call_tv" | "call_nth", 2) => &[Goal, Object],
+            ("limit" | "with_output_to", 2) => &[Object, Goal],
+            ("catch", 3) => &[Goal, Verbatim, Goal],
+            ("findall" | "tfindall" | "aggregate_all", 3) => &[Template, Goal, Object],
+            ("findall", 4) => &[Template, Goal, Object, Object],
+            ("bagof" | "setof", 3) => &[Template, GroupedGoal, Object],
+            ("abolish" | "abolish_table_pred" | "current_predicate" | "listing", 1)
+            | ("dynamic" | "table" | "spy" | "nospy", 1) => &[Verbatim],
+            ("index", 2) => &[Verbatim, Verbatim],
+            ("assert" | "asserta" | "assertz" | "retract" | "retractall", 1)
+            | ("erase" | "eraseall" | "ins" | "del", 1) => &[Update],
+            _ => return self.declared(name, arity),
+        };
+        self.declared(name, arity).or(Some(built_in))
+    }
+}

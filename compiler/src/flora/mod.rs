@@ -1,0 +1,81 @@
+//! The FLORA front end: `.flr` text to the logic IR, and values back to text.
+
+mod lexer;
+mod literal;
+mod lower;
+mod parser;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use bumpalo::Bump;
+use flora_format::{Clause, Term};
+
+pub use write::{spell_goal, write_value};
+
+use crate::logic::{self, Program};
+use crate::{Diagnostics, Options};
+use lower::{Lowering, Modes};
+use parser::Reader;
+
+/// The unit of a whole file. After an error it is empty.
+pub fn program<'a>(
+    arena: &'a Bump,
+    text: &'a str,
+    options: Options,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Clause<'a>> {
+    let program = lower_program(arena, text, diagnostics);
+    translate(arena, program, options, diagnostics)
+}
+
+/// The unit of one query, whose `?-` and full stop are optional. After an error it is empty.
+pub fn query<'a>(
+    arena: &'a Bump,
+    text: &'a str,
+    options: Options,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Clause<'a>> {
+    let mut lowering = Lowering::new(arena, text, Modes::default());
+    if let Some(sentence) = Reader::new(text).query(&Bump::new(), diagnostics) {
+        lowering.sentence(&sentence);
+    }
+    let program = lowering.finish(diagnostics);
+    translate(arena, program, options, diagnostics)
+}
+
+fn lower_program<'a>(arena: &'a Bump, text: &'a str, diagnostics: &mut Diagnostics) -> Program<'a> {
+    let read = |modes, diagnostics: &mut Diagnostics| {
+        let mut lowering = Lowering::new(arena, text, modes);
+        // Only one sentence's tree exists at a time, so it stays in the cache.
+        let (mut reader, mut tree) = (Reader::new(text), Bump::new());
+        while let Some(sentence) = reader.sentence(&tree, diagnostics) {
+            lowering.sentence(&sentence);
+            tree.reset();
+        }
+        lowering
+    };
+    let lowering = read(Modes::default(), diagnostics);
+    match lowering.late_modes() {
+        Some(modes) => read(modes, &mut Diagnostics::default()).finish(diagnostics),
+        None => lowering.finish(diagnostics),
+    }
+}
+
+fn translate<'a>(
+    arena: &'a Bump,
+    program: Program<'a>,
+    options: Options,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Clause<'a>> {
+    fn spell(term: Term<'_>) -> String {
+        let mut out = String::new();
+        write_value(&mut out, term, &[]);
+        out
+    }
+    if diagnostics.has_errors() {
+        return Vec::new();
+    }
+    logic::translate(arena, program, options, spell, diagnostics)
+}

@@ -1,0 +1,110 @@
+//! Terms and goals as FLORA text.
+
+use std::fmt::Write;
+
+use bumpalo::Bump;
+use flora_format::text::write_float;
+use flora_format::{LIST, NIL, Term};
+
+use super::lexer::is_plain_name;
+use super::literal::ESCAPES;
+use crate::logic::unwrap_goal;
+
+/// The name of a term whose functor is not a symbol.
+pub(super) const APPLY: &str = "$apply";
+
+/// Writes `term` so that FLORA reads it back. A variable that `variables` does not name is `_G<n>`.
+pub fn write_value(out: &mut String, term: Term<'_>, variables: &[&str]) {
+    write_with(out, term, |out, number| match variables.get(number as usize) {
+        Some(name) => out.push_str(name),
+        None => _ = write!(out, "_G{number}"),
+    });
+}
+
+/// A wrapper's goal as the user would write it, such as `mary[age->_]`; any other goal as it is.
+pub fn spell_goal(goal: Term<'_>) -> String {
+    let write = |out: &mut String, term: Term<'_>| write_with(out, term, |out, _| out.push('_'));
+    let mut out = String::new();
+    match unwrap_goal(&Bump::new(), goal) {
+        Some(atom) => atom.write(&mut out, &write),
+        None => write(&mut out, goal),
+    }
+    out
+}
+
+/// What is left to write.
+enum Step<'a> {
+    Term(Term<'a>),
+    /// The rest of the arguments, the first of them after this character.
+    Arguments(char, &'a [Term<'a>]),
+    /// The rest of a list.
+    Tail(Term<'a>),
+}
+
+fn write_with(out: &mut String, term: Term<'_>, write_variable: impl Fn(&mut String, u32)) {
+    let (mut first, mut steps) = (Some(Step::Term(term)), Vec::new());
+    while let Some(step) = first.take().or_else(|| steps.pop()) {
+        match step {
+            Step::Term(Term::Var(number)) => write_variable(out, number),
+            Step::Term(Term::Atom(NIL, _)) => out.push_str(NIL),
+            Step::Term(Term::Atom(name, _)) if is_plain_name(name) => out.push_str(name),
+            Step::Term(Term::Atom(name, _)) => write_quoted(out, name),
+            Step::Term(Term::Int(value)) => _ = write!(out, "{value}"),
+            Step::Term(Term::Big(decimal)) => out.push_str(decimal),
+            Step::Term(Term::Float(value)) => write_float(out, value),
+            Step::Term(Term::Compound(compound)) => match (compound.name, compound.args) {
+                (LIST, &[item, tail]) => {
+                    out.push('[');
+                    steps.extend([Step::Tail(tail), Step::Term(item)]);
+                }
+                (APPLY, [functor @ Term::Compound(inner), args @ ..])
+                    if inner.name != LIST && !args.is_empty() =>
+                {
+                    steps.extend([Step::Arguments('(', args), Step::Term(*functor)]);
+                }
+                (name, args) => {
+                    let is_operator =
+                        matches!((name, args), ("div" | "mod" | "rem" | "xor", [_, _]));
+                    if is_plain_name(name) && !is_operator {
+                        out.push_str(name);
+                    } else {
+                        write_quoted(out, name);
+                    }
+                    steps.push(Step::Arguments('(', args));
+                }
+            },
+            Step::Arguments(_, []) => out.push(')'),
+            Step::Arguments(separator, [next, rest @ ..]) => {
+                out.push(separator);
+                steps.extend([Step::Arguments(',', rest), Step::Term(*next)]);
+            }
+            Step::Tail(tail) => match tail.view() {
+                Some((NIL, [])) => out.push(']'),
+                Some((LIST, &[item, tail])) => {
+                    out.push(',');
+                    steps.extend([Step::Tail(tail), Step::Term(item)]);
+                }
+                _ => {
+                    out.push('|');
+                    steps.extend([Step::Tail(Term::NIL), Step::Term(tail)]);
+                }
+            },
+        }
+    }
+}
+
+fn write_quoted(out: &mut String, name: &str) {
+    out.push('\'');
+    for character in name.chars() {
+        if character == '\'' {
+            out.push_str("''");
+        } else if character != '\\' && !character.is_control() {
+            out.push(character);
+        } else if let Some((letter, _)) = ESCAPES.iter().find(|escape| escape.1 == character) {
+            out.extend(['\\', *letter]);
+        } else {
+            _ = write!(out, "\\x{:02x}", u32::from(character));
+        }
+    }
+    out.push('\'');
+}

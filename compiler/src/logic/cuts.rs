@@ -1,0 +1,133 @@
+//! Makes a cut in a method's rule prune the later clauses of that method, and no others.
+//!
+//! A Prolog cut prunes its own predicate, while a method's clauses normally go to several: facts,
+//! rules, and rules with a variable for a name. So the clauses of a method that a cut can reach are
+//! marked as ordered, which keeps them together, and rules with a variable name are copied in.
+
+use bumpalo::Bump;
+use flora_format::{Offset, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Arrow, Atom, Formula, Program, Relation, Rule, Sentence};
+use crate::{Diagnostic, Diagnostics};
+
+/// An arrow and a number of arguments: the methods that one variable name ranges over.
+type Family = (Arrow, usize);
+/// The symbol and the arity of a method's name.
+type Skeleton<'a> = (&'a str, usize);
+
+pub(super) fn order_cut_methods<'a>(
+    arena: &'a Bump,
+    program: &mut Program<'a>,
+    diagnostics: &mut Diagnostics,
+) {
+    let (mut cut_methods, mut cut_families) = (FxHashSet::default(), FxHashSet::default());
+    for rule in program.rules().filter(|rule| !rule.body.is_true() && rule.body.cuts()) {
+        let Some((family, name)) = method_of(rule) else { continue };
+        if let Some(skeleton) = skeleton(name) {
+            cut_methods.insert((family, skeleton));
+        } else if let Term::Var(_) = name {
+            cut_families.insert(family);
+        } else {
+            let message = "a cut in a method that is named by a number is not supported";
+            diagnostics.push(Diagnostic::error_at(rule.head.offset, message));
+        }
+    }
+    if cut_methods.is_empty() && cut_families.is_empty() {
+        return;
+    }
+
+    let mut ordered: FxHashMap<Family, Vec<Skeleton<'a>>> = FxHashMap::default();
+    let mut listed = FxHashSet::default();
+    for sentence in &mut program.sentences {
+        if let Sentence::Rule(rule) = sentence
+            && let Some((family, name)) = method_of(rule)
+            && let Some(skeleton) = skeleton(name)
+            && (cut_families.contains(&family) || cut_methods.contains(&(family, skeleton)))
+        {
+            rule.ordered = true;
+            if listed.insert((family, skeleton)) {
+                ordered.entry(family).or_default().push(skeleton);
+            }
+        }
+    }
+
+    for sentence in std::mem::take(&mut program.sentences) {
+        if let Sentence::Rule(rule) = sentence
+            && let Some((family, variable @ Term::Var(_))) = method_of(&rule)
+            && let Some(skeletons) = ordered.get(&family)
+        {
+            let open = OpenRule { arena, rule, arrow: family.0, variable };
+            let instances = skeletons.iter().map(|&skeleton| open.instance(skeleton));
+            program.sentences.extend(instances.chain([open.except(skeletons)]).map(Sentence::Rule));
+        } else {
+            program.sentences.push(sentence);
+        }
+    }
+}
+
+fn method_of<'a>(rule: &Rule<'a>) -> Option<(Family, Term<'a>)> {
+    let Relation::Method { arrow, name } = rule.head.relation else { return None };
+    Some(((arrow, rule.head.args.len()), name))
+}
+
+fn skeleton(name: Term<'_>) -> Option<Skeleton<'_>> {
+    name.view().map(|(symbol, args)| (symbol, args.len()))
+}
+
+/// A rule whose method's name is a variable.
+struct OpenRule<'a> {
+    arena: &'a Bump,
+    rule: Rule<'a>,
+    arrow: Arrow,
+    variable: Term<'a>,
+}
+
+impl<'a> OpenRule<'a> {
+    /// The rule as a clause of one method.
+    fn instance(&self, skeleton: Skeleton<'a>) -> Rule<'a> {
+        let mut variables = self.rule.variables.to_vec();
+        let name = self.most_general(skeleton, &mut variables);
+        let relation = Relation::Method { arrow: self.arrow, name };
+        let goals =
+            [&[self.test("=", &[self.variable, name])], self.rule.body.conjuncts()].concat();
+        let head = Atom { relation, ..self.rule.head };
+        Rule { head, ordered: true, ..self.with_body(&goals, &variables) }
+    }
+
+    /// The rule for all methods but these. The name may be bound by the call or by the body.
+    fn except(&self, skeletons: &[Skeleton<'a>]) -> Rule<'a> {
+        let mut variables = self.rule.variables.to_vec();
+        let guard = |&skeleton: &Skeleton<'a>| {
+            let name = self.most_general(skeleton, &mut variables);
+            if let Term::Atom(..) = name {
+                return self.test("\\==", &[self.variable, name]);
+            }
+            let is_bound = self.test("nonvar", &[self.variable]);
+            Formula::and(self.arena, &[is_bound, self.test("=", &[self.variable, name])])
+                .unprovable(self.arena, self.rule.head.offset)
+        };
+        let guards: Vec<_> = skeletons.iter().map(guard).collect();
+        let goals = match self.rule.body.conjuncts() {
+            [] => guards,
+            body => [&guards, body, &guards].concat(),
+        };
+        self.with_body(&goals, &variables)
+    }
+
+    /// The method name of this skeleton whose arguments are new variables.
+    fn most_general(&self, (symbol, arity): Skeleton<'a>, names: &mut Vec<&'a str>) -> Term<'a> {
+        let args: Vec<_> = (names.len() as u32..).take(arity).map(Term::Var).collect();
+        names.resize(names.len() + arity, "_");
+        Term::apply(self.arena, symbol, &args, Offset::NONE)
+    }
+
+    fn test(&self, name: &'a str, args: &[Term<'a>]) -> Formula<'a> {
+        Formula::predicate(self.arena, name, args, self.rule.head.offset)
+    }
+
+    fn with_body(&self, goals: &[Formula<'a>], variables: &[&'a str]) -> Rule<'a> {
+        let body = self.arena.alloc(Formula::and(self.arena, goals));
+        Rule { body, variables: self.arena.alloc_slice_copy(variables), ..self.rule }
+    }
+}

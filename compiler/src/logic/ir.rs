@@ -1,0 +1,261 @@
+//! Programs, rules, formulas and atoms. Terms are Prolog's.
+
+use bumpalo::Bump;
+use flora_format::{Clause, Offset, Term};
+
+use super::recurse;
+
+#[derive(Debug, Default)]
+pub(crate) struct Program<'a> {
+    /// In source order.
+    pub sentences: Vec<Sentence<'a>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sentence<'a> {
+    Rule(Rule<'a>),
+    Query(Query<'a>),
+    /// What follows `:-` in one of Prolog's declarations, such as `table p/2`.
+    Declaration(Clause<'a>),
+}
+
+/// A rule, or a fact if its body is true.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rule<'a> {
+    pub head: Atom<'a>,
+    pub body: &'a Formula<'a>,
+    /// One name for each variable number.
+    pub variables: &'a [&'a str],
+    /// Whether a cut makes its place among the clauses of its method matter.
+    pub ordered: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Query<'a> {
+    /// The variables that answers show.
+    pub shown: &'a [u32],
+    pub goal: &'a Formula<'a>,
+    pub variables: &'a [&'a str],
+    pub offset: Offset,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Atom<'a> {
+    pub relation: Relation<'a>,
+    /// In the order that each [`Relation`] gives.
+    pub args: &'a [Term<'a>],
+    pub offset: Offset,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Relation<'a> {
+    /// The object, the method's arguments, the value. The name is any term, even a variable.
+    Method { arrow: Arrow, name: Term<'a> },
+    /// An object and its class.
+    Member,
+    /// A class and its superclass. In a head it is strict; in a body a class is also its own.
+    Subclass,
+    /// An object.
+    Object,
+    /// The arguments of an ordinary or built-in predicate.
+    Predicate(&'a str),
+}
+
+/// What a method says of its object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Arrow {
+    pub inheritable: bool,
+    /// It gives the type of the values, not a value.
+    pub signature: bool,
+    pub multivalued: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Formula<'a> {
+    Atom(Atom<'a>),
+    /// The goal that a variable is bound to.
+    Variable(u32, Offset),
+    Cut(Offset),
+    And(&'a [Formula<'a>]),
+    Or(&'a [Formula<'a>]),
+    /// Well-founded negation.
+    Not(&'a Formula<'a>, Offset),
+    /// The condition, what must hold for each of its solutions, and what if it has none.
+    If(&'a [Formula<'a>; 3], Offset),
+    Aggregate(&'a Aggregate<'a>),
+    /// The term is a number. It precedes each use in arithmetic of a term that may be none.
+    Operand(Term<'a>, Offset),
+    /// A predicate that takes goals, such as `findall/3`.
+    Meta {
+        name: &'a str,
+        args: &'a [Argument<'a>],
+        offset: Offset,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Argument<'a> {
+    Term(Term<'a>),
+    Goal(Formula<'a>),
+}
+
+/// Of the goal's variables it binds only the grouping ones, so the rest are local to it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Aggregate<'a> {
+    pub operator: Aggregator,
+    pub value: Term<'a>,
+    pub groups: &'a [Term<'a>],
+    pub goal: Formula<'a>,
+    pub result: Term<'a>,
+    pub offset: Offset,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Aggregator {
+    Min,
+    Max,
+    Count,
+    Sum,
+    Average,
+    Set,
+    Bag,
+}
+
+impl<'a> Program<'a> {
+    pub fn rules(&self) -> impl Iterator<Item = &Rule<'a>> {
+        self.sentences.iter().filter_map(|sentence| match sentence {
+            Sentence::Rule(rule) => Some(rule),
+            _ => None,
+        })
+    }
+}
+
+impl Rule<'_> {
+    pub fn is_ground_fact(&self) -> bool {
+        self.body.is_true() && (self.variables.is_empty() || self.head.is_ground())
+    }
+}
+
+impl<'a> Atom<'a> {
+    pub fn is_ground(&self) -> bool {
+        let name_is_ground = match self.relation {
+            Relation::Method { name, .. } => name.is_ground(),
+            _ => true,
+        };
+        name_is_ground && self.args.iter().all(|arg| arg.is_ground())
+    }
+
+    /// What stands between the object and the value of a method.
+    pub fn method_args(&self) -> &'a [Term<'a>] {
+        match self.args {
+            [_, args @ .., _] => args,
+            _ => &[],
+        }
+    }
+}
+
+impl Arrow {
+    const SYMBOLS: [&'static str; 8] = ["->", "->>", "=>", "=>>", "*->", "*->>", "*=>", "*=>>"];
+
+    /// F-logic's own notation, which the wrappers' names use too.
+    pub fn symbol(self) -> &'static str {
+        let [star, double, set] = [self.inheritable, self.signature, self.multivalued];
+        Self::SYMBOLS[4 * usize::from(star) + 2 * usize::from(double) + usize::from(set)]
+    }
+
+    pub fn from_symbol(symbol: &str) -> Option<Self> {
+        let bits = Self::SYMBOLS.iter().position(|&known| known == symbol)?;
+        Some(Arrow {
+            inheritable: bits & 4 != 0,
+            signature: bits & 2 != 0,
+            multivalued: bits & 1 != 0,
+        })
+    }
+}
+
+impl Aggregator {
+    pub const ALL: [Self; 7] =
+        [Self::Min, Self::Max, Self::Count, Self::Sum, Self::Average, Self::Set, Self::Bag];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Min => "min",
+            Self::Max => "max",
+            Self::Count => "count",
+            Self::Sum => "sum",
+            Self::Average => "avg",
+            Self::Set => "collectset",
+            Self::Bag => "collectbag",
+        }
+    }
+
+    pub fn gives_number(self) -> bool {
+        matches!(self, Self::Count | Self::Sum | Self::Average)
+    }
+}
+
+impl<'a> Formula<'a> {
+    pub const TRUE: Formula<'static> = Formula::And(&[]);
+
+    pub fn predicate(arena: &'a Bump, name: &'a str, args: &[Term<'a>], offset: Offset) -> Self {
+        let args = arena.alloc_slice_copy(args);
+        Formula::Atom(Atom { relation: Relation::Predicate(name), args, offset })
+    }
+
+    pub fn and(arena: &'a Bump, goals: &[Formula<'a>]) -> Self {
+        match goals {
+            [only] => *only,
+            _ => Formula::And(arena.alloc_slice_copy(goals)),
+        }
+    }
+
+    /// Prolog's `\+`.
+    pub fn unprovable(self, arena: &'a Bump, offset: Offset) -> Self {
+        Formula::Meta { name: "\\+", args: arena.alloc([Argument::Goal(self)]), offset }
+    }
+
+    pub fn is_true(&self) -> bool {
+        matches!(self, Formula::And([]))
+    }
+
+    /// The goals of a conjunction, or else this one.
+    pub fn conjuncts(&self) -> &[Formula<'a>] {
+        match self {
+            Formula::And(goals) => goals,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Whether it holds a cut that prunes the clause around it.
+    pub fn cuts(&self) -> bool {
+        recurse(|| match self {
+            Formula::Cut(_) => true,
+            Formula::And(parts) | Formula::Or(parts) => parts.iter().any(Formula::cuts),
+            Formula::If([_, branches @ ..], _) => branches.iter().any(Formula::cuts),
+            Formula::Meta { name: "->", args: [_, Argument::Goal(then)], .. } => then.cuts(),
+            _ => false,
+        })
+    }
+
+    /// Visits every atom, left to right.
+    pub fn for_each_atom(&self, visit: &mut impl FnMut(&Atom<'a>)) {
+        recurse(|| match *self {
+            Formula::Atom(atom) => visit(&atom),
+            Formula::Variable(..) | Formula::Cut(_) | Formula::Operand(..) => {}
+            Formula::And(parts) | Formula::Or(parts) => {
+                parts.iter().for_each(|part| part.for_each_atom(visit));
+            }
+            Formula::If(parts, _) => parts.iter().for_each(|part| part.for_each_atom(visit)),
+            Formula::Not(goal, _) | Formula::Aggregate(Aggregate { goal, .. }) => {
+                goal.for_each_atom(visit);
+            }
+            Formula::Meta { args, .. } => {
+                for arg in args {
+                    if let Argument::Goal(goal) = arg {
+                        goal.for_each_atom(visit);
+                    }
+                }
+            }
+        });
+    }
+}

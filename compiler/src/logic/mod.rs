@@ -1,0 +1,48 @@
+//! The logic IR that every frame language lowers to, and the passes from it to Prolog.
+//!
+//! Nothing here knows a surface syntax. A front end hands [`translate`] a flat [`Program`]:
+//! one head to a rule, and no path, molecule or arithmetic inside a term.
+
+mod cuts;
+mod cycles;
+mod ir;
+mod key;
+mod print;
+mod scalars;
+mod specialize;
+mod spellings;
+mod wrapper;
+
+use bumpalo::Bump;
+use flora_format::{Clause, Term};
+
+pub(crate) use ir::{
+    Aggregate, Aggregator, Argument, Arrow, Atom, Formula, Program, Query, Relation, Rule, Sentence,
+};
+pub(crate) use wrapper::unwrap_goal;
+
+use crate::{Diagnostics, Options};
+
+/// Spells a ground term as the source's language does, for messages.
+pub(crate) type Spell = fn(Term<'_>) -> String;
+
+/// Runs every pass, and gives the unit.
+pub(crate) fn translate<'a>(
+    arena: &'a Bump,
+    mut program: Program<'a>,
+    options: Options,
+    spell: Spell,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Clause<'a>> {
+    cycles::warn_of_cycles(&program, spell, diagnostics);
+    scalars::warn_of_two_values(&program, spell, diagnostics);
+    spellings::warn_of_two_spellings(&program, spell, diagnostics);
+    cuts::order_cut_methods(arena, &mut program, diagnostics);
+    specialize::specialize(arena, &program, options)
+}
+
+/// Runs one level of a recursion over user input, on a new stack segment if this one is nearly full.
+#[inline]
+pub(crate) fn recurse<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 2 << 20, level)
+}
