@@ -57,6 +57,16 @@ const OPERATORS: [&str; 32] = [
     "/", "^", "\\",
 ];
 
+/// Whether each byte is an ASCII letter, a digit or `_`.
+static IN_WORD: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 #[derive(Clone, Copy)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
@@ -68,6 +78,11 @@ impl<'a> Lexer<'a> {
         Lexer { text, position }
     }
 
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    #[inline(always)]
     pub fn token(&mut self) -> Token {
         self.skip_layout();
         let start = self.position;
@@ -76,8 +91,10 @@ impl<'a> Lexer<'a> {
         Token { kind, span: Span { start: start as u32, end: self.position as u32 } }
     }
 
+    #[inline(always)]
     fn skip_layout(&mut self) {
-        loop {
+        while let Some(b' ' | b'\t'..=b'\r' | b'%' | b'/') = self.text.as_bytes().get(self.position)
+        {
             let rest = || &self.text[self.position..];
             self.position += match self.text.as_bytes()[self.position..] {
                 [b' ' | b'\t'..=b'\r', ..] => 1,
@@ -93,6 +110,7 @@ impl<'a> Lexer<'a> {
 }
 
 /// The kind and the length of the token that starts `text`.
+#[inline(always)]
 fn scan(text: &str) -> (Kind, usize) {
     match text.as_bytes() {
         [] => (Kind::EndOfText, 0),
@@ -156,8 +174,9 @@ pub(super) fn is_plain_name(name: &str) -> bool {
     scan(name) == (Kind::Name, name.len())
 }
 
+#[inline(always)]
 fn word_length(text: &str) -> usize {
-    let ascii = run(text.as_bytes(), 0, u8::is_ascii_alphanumeric);
+    let ascii = text.bytes().position(|byte| !IN_WORD[usize::from(byte)]).unwrap_or(text.len());
     if text.as_bytes().get(ascii).is_none_or(u8::is_ascii) {
         return ascii;
     }
@@ -191,21 +210,16 @@ fn number_length(text: &str) -> usize {
 /// Only doubling escapes a quote. An unclosed token is just the quote, so that the full stop of
 /// its sentence is still found.
 fn quoted(text: &str, kind: Kind) -> (Kind, usize) {
-    let bytes = text.as_bytes();
-    let (mut end, mut spans_lines) = (1, false);
-    loop {
-        match bytes[end..] {
-            [] => return (Kind::UnclosedQuote, 1),
-            [first, second, ..] if first == bytes[0] && second == first => end += 1,
+    let (bytes, quote) = (text.as_bytes(), text.as_bytes()[0]);
+    let mut end = 1;
+    while let Some(inside) = bytes[end..].iter().position(|&byte| byte == quote) {
+        end += inside + 1;
+        match bytes.get(end) {
+            Some(&next) if next == quote => end += 1,
             // On a later line and before a letter, a quote opens the next token.
-            [first, next, ..]
-                if first == bytes[0] && spans_lines && next.is_ascii_alphanumeric() =>
-            {
-                return (Kind::UnclosedQuote, 1);
-            }
-            [first, ..] if first == bytes[0] => return (kind, end + 1),
-            [first, ..] => spans_lines |= first == b'\n',
+            Some(next) if next.is_ascii_alphanumeric() && bytes[..end].contains(&b'\n') => break,
+            _ => return (kind, end),
         }
-        end += 1;
     }
+    (Kind::UnclosedQuote, 1)
 }

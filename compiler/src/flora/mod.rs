@@ -1,5 +1,6 @@
 //! The FLORA front end: `.flr` text to the logic IR, and values back to text.
 
+mod data;
 mod lexer;
 mod literal;
 mod lower;
@@ -50,11 +51,12 @@ fn lower_program<'a>(arena: &'a Bump, text: &'a str, diagnostics: &mut Diagnosti
         let mut lowering = Lowering::new(arena, text, modes);
         // Only one sentence's tree exists at a time, so it stays in the cache.
         let (mut reader, mut tree) = (Reader::new(text), Bump::new());
-        while let Some(sentence) = reader.sentence(&tree, diagnostics) {
+        loop {
+            reader.position = data::read_facts(arena, text, reader.position, &mut lowering.program);
+            let Some(sentence) = reader.sentence(&tree, diagnostics) else { return lowering };
             lowering.sentence(&sentence);
             tree.reset();
         }
-        lowering
     };
     let lowering = read(Modes::default(), diagnostics);
     match lowering.late_modes() {

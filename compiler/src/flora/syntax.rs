@@ -34,8 +34,8 @@ pub(super) enum Form<'t> {
 pub(super) struct Variable {
     /// Its last occurrence.
     pub span: Span,
-    /// The fewest aggregates around an occurrence. Grouping variables count as outside theirs.
-    pub depth: u32,
+    /// Whether it occurs only inside aggregates. A grouping variable stands outside its own.
+    pub local: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

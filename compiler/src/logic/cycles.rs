@@ -1,5 +1,7 @@
 //! The warning about a cycle among the stated subclass facts.
 
+use std::{mem, slice};
+
 use flora_format::{Offset, Term};
 use rustc_hash::FxHashMap;
 
@@ -17,8 +19,10 @@ pub(super) fn warn_of_cycles(program: &Program<'_>, spell: Spell, diagnostics: &
     let hierarchy = Hierarchy::of(program);
     for mut cycle in hierarchy.cycles() {
         cycle.sort_unstable();
-        let named = cycle.iter().take(MOST_NAMED);
-        let names: Vec<_> = named.map(|&class| spell(*hierarchy.classes[class].name)).collect();
+        let mut names: Vec<_> =
+            cycle.iter().map(|&class| spell(*hierarchy.classes[class].name)).collect();
+        names.sort_unstable();
+        names.truncate(MOST_NAMED);
         let mut message = format!("the class hierarchy has a cycle through {}", names.join(", "));
         if cycle.len() > MOST_NAMED {
             message += &format!(" and {} more", cycle.len() - MOST_NAMED);
@@ -34,9 +38,7 @@ pub(super) fn warn_of_cycles(program: &Program<'_>, spell: Spell, diagnostics: &
     }
 }
 
-#[derive(Default)]
 struct Hierarchy<'a> {
-    /// In order of first appearance.
     classes: Vec<Class<'a>>,
     links: Vec<Link>,
 }
@@ -54,25 +56,28 @@ struct Link {
 }
 
 impl<'a> Hierarchy<'a> {
+    /// Leaves out the classes with no subclass, which are most of them and lie on no cycle.
     fn of(program: &Program<'a>) -> Self {
-        let mut hierarchy = Hierarchy::default();
-        let mut numbers = FxHashMap::default();
+        let (mut classes, mut links) = (Vec::new(), Vec::new());
+        let (mut numbers, mut stated) = (FxHashMap::default(), Vec::new());
         for rule in program.rules() {
-            if let (Relation::Subclass, [below, above]) = (rule.head.relation, rule.head.args)
+            if let (Relation::Subclass, [below, name]) = (rule.head.relation, rule.head.args)
                 && rule.is_ground_fact()
             {
-                let Hierarchy { classes, links } = &mut hierarchy;
-                let [class, superclass] = [below, above].map(|name| {
-                    *numbers.entry(Key(std::slice::from_ref(name))).or_insert_with(|| {
-                        classes.push(Class { name, first_link: NONE });
-                        classes.len() - 1
-                    })
+                let superclass = *numbers.entry(Key(slice::from_ref(name))).or_insert_with(|| {
+                    classes.push(Class { name, first_link: NONE });
+                    classes.len() - 1
                 });
-                let next = std::mem::replace(&mut classes[class].first_link, links.len());
-                links.push(Link { superclass, next, offset: rule.head.offset });
+                stated.push((below, superclass, rule.head.offset));
             }
         }
-        hierarchy
+        for (below, superclass, offset) in stated {
+            if let Some(&class) = numbers.get(&Key(slice::from_ref(below))) {
+                let next = mem::replace(&mut classes[class].first_link, links.len());
+                links.push(Link { superclass, next, offset });
+            }
+        }
+        Hierarchy { classes, links }
     }
 
     fn links_from(&self, class: usize) -> impl Iterator<Item = &Link> {

@@ -41,7 +41,7 @@ pub(crate) fn translate<'a>(
     specialize::specialize(arena, &program, options)
 }
 
-/// Runs one level of a recursion over user input, on a new stack segment if this one is nearly full.
+/// Runs one level of a recursion over user input, on a new stack if this one is nearly full.
 #[inline]
 pub(crate) fn recurse<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 2 << 20, level)

@@ -1,5 +1,7 @@
 //! Skeleton specialization: from the logic IR to Prolog clauses, with a predicate for each method.
 
+use std::ops::Range;
+
 use bumpalo::Bump;
 use flora_format::{Clause, Compound, Offset, Term};
 use rustc_hash::FxHashMap;
@@ -15,21 +17,20 @@ pub(super) fn specialize<'a>(
     options: Options,
 ) -> Vec<Clause<'a>> {
     let mut translator = Translator { arena, options, names: FxHashMap::default() };
-    let mut first_clauses = FxHashMap::default();
-    let mut order = Vec::with_capacity(program.sentences.len());
-    for (index, sentence) in (0u32..).zip(&program.sentences) {
-        let leader = if let Sentence::Rule(rule) = sentence
-            && let Ok(wrapper) = translator.head_wrapper(rule)
-        {
-            *first_clauses.entry((wrapper, wrapper.arity(&rule.head))).or_insert(index)
-        } else {
-            index
-        };
-        order.push((leader, index));
+    let mut unit = Vec::with_capacity(program.sentences.len());
+    for (wrapper, runs) in translator.group(&program.sentences) {
+        let named = wrapper.map(|wrapper| (wrapper, translator.name(wrapper)));
+        for sentence in runs.into_iter().flat_map(|run| &program.sentences[run]) {
+            unit.push(translator.clause(sentence, named));
+        }
     }
-    order.sort();
-    order.iter().map(|&(_, index)| translator.clause(&program.sentences[index as usize])).collect()
+    unit
 }
+
+/// The runs of sentences that define one wrapper, or one run of sentences that define none.
+type Group<'a> = (Option<Wrapper<'a>>, Vec<Range<usize>>);
+/// A wrapper and its name.
+type Named<'a> = (Wrapper<'a>, &'a str);
 
 struct Translator<'a> {
     arena: &'a Bump,
@@ -38,9 +39,38 @@ struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    fn clause(&mut self, sentence: &Sentence<'a>) -> Clause<'a> {
+    /// The groups in order of their first sentences.
+    fn group(&self, sentences: &[Sentence<'a>]) -> Vec<Group<'a>> {
+        let predicates = sentences.iter().map(|sentence| match sentence {
+            Sentence::Rule(rule) => {
+                self.head_wrapper(rule).map(|wrapper| (wrapper, wrapper.arity(&rule.head)))
+            }
+            _ => None,
+        });
+        let mut predicates = predicates.enumerate().peekable();
+        let (mut groups, mut numbers) = (Vec::new(), FxHashMap::default());
+        while let Some((start, predicate)) = predicates.next() {
+            let mut end = start + 1;
+            while predicates.next_if(|(_, next)| *next == predicate).is_some() {
+                end += 1;
+            }
+            let new = groups.len();
+            let number = predicate.map_or(new, |key| *numbers.entry(key).or_insert(new));
+            if number == new {
+                groups.push((predicate.map(|(wrapper, _)| wrapper), Vec::new()));
+            }
+            groups[number].1.push(start..end);
+        }
+        groups
+    }
+
+    fn name(&mut self, wrapper: Wrapper<'a>) -> &'a str {
+        self.names.entry(wrapper).or_insert_with(|| self.arena.alloc_str(&wrapper.to_string()))
+    }
+
+    fn clause(&mut self, sentence: &Sentence<'a>, head: Option<Named<'a>>) -> Clause<'a> {
         let directive = match *sentence {
-            Sentence::Rule(ref rule) => return self.rule(rule),
+            Sentence::Rule(ref rule) => return self.rule(rule, head),
             Sentence::Query(query @ Query { variables, offset, .. }) => {
                 Clause { term: self.query(&query), variables, offset }
             }
@@ -50,7 +80,7 @@ impl<'a> Translator<'a> {
         Clause { term, ..directive }
     }
 
-    fn head_wrapper(&self, rule: &Rule<'a>) -> Result<Wrapper<'a>, &'a str> {
+    fn head_wrapper(&self, rule: &Rule<'a>) -> Option<Wrapper<'a>> {
         let role = match (rule.head.relation, rule.head.args) {
             _ if rule.ordered => Role::Rule,
             (Relation::Method { name: Term::Var(_), .. }, _) => Role::Open,
@@ -61,9 +91,9 @@ impl<'a> Translator<'a> {
         Wrapper::of(rule.head.relation, role, self.options.specialize || rule.ordered)
     }
 
-    fn rule(&mut self, rule: &Rule<'a>) -> Clause<'a> {
+    fn rule(&mut self, rule: &Rule<'a>, head: Option<Named<'a>>) -> Clause<'a> {
         let offset = rule.head.offset;
-        let mut term = self.atom(&rule.head, self.head_wrapper(rule));
+        let mut term = self.atom(&rule.head, head);
         if !rule.body.is_true() {
             term = Term::apply(self.arena, ":-", &[term, self.goal(rule.body)], offset);
         }
@@ -81,24 +111,25 @@ impl<'a> Translator<'a> {
         Term::apply(self.arena, "$query", &[shown, self.goal(query.goal)], query.offset)
     }
 
-    fn atom(&mut self, atom: &Atom<'a>, wrapper: Result<Wrapper<'a>, &'a str>) -> Term<'a> {
-        let (arena, offset) = (self.arena, atom.offset);
-        let (name, args) = match wrapper {
-            Ok(wrapper) => {
-                let spell = || &*arena.alloc_str(&wrapper.to_string());
-                (*self.names.entry(wrapper).or_insert_with(spell), wrapper.args(arena, atom))
-            }
-            Err(name) if atom.args.is_empty() => return Term::Atom(name, offset),
-            Err(name) => (name, atom.args),
+    fn atom(&self, atom: &Atom<'a>, wrapper: Option<Named<'a>>) -> Term<'a> {
+        let (name, args) = match (wrapper, atom.relation) {
+            (Some((wrapper, name)), _) => (name, wrapper.args(self.arena, atom)),
+            (None, Relation::Predicate(name)) => (name, atom.args),
+            (None, _) => unreachable!("only an ordinary predicate has no wrapper"),
         };
-        Term::Compound(arena.alloc(Compound { name, args, offset }))
+        if args.is_empty() {
+            return Term::Atom(name, atom.offset);
+        }
+        Term::Compound(self.arena.alloc(Compound { name, args, offset: atom.offset }))
     }
 
     fn goal(&mut self, formula: &Formula<'a>) -> Term<'a> {
         let arena = self.arena;
         recurse(|| match *formula {
             Formula::Atom(atom) => {
-                self.atom(&atom, Wrapper::of(atom.relation, Role::Goal, self.options.specialize))
+                let wrapper = Wrapper::of(atom.relation, Role::Goal, self.options.specialize);
+                let named = wrapper.map(|wrapper| (wrapper, self.name(wrapper)));
+                self.atom(&atom, named)
             }
             Formula::Variable(number, at) => Term::apply(arena, "call", &[Term::Var(number)], at),
             Formula::Cut(offset) => Term::Atom("!", offset),

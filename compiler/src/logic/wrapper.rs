@@ -44,8 +44,8 @@ enum Shape<'a> {
 }
 
 impl<'a> Wrapper<'a> {
-    /// An ordinary predicate has none, and gives its own name.
-    pub fn of(relation: Relation<'a>, role: Role, specialize: bool) -> Result<Self, &'a str> {
+    /// An ordinary predicate has none.
+    pub fn of(relation: Relation<'a>, role: Role, specialize: bool) -> Option<Self> {
         let shape = match relation {
             Relation::Method { arrow, name } => match name.view() {
                 Some((symbol, args)) if specialize => Shape::Method(arrow, symbol, args.len()),
@@ -54,9 +54,9 @@ impl<'a> Wrapper<'a> {
             Relation::Member => Shape::Member,
             Relation::Subclass => Shape::Subclass,
             Relation::Object => Shape::Object,
-            Relation::Predicate(name) => return Err(name),
+            Relation::Predicate(_) => return None,
         };
-        Ok(Wrapper { role, shape })
+        Some(Wrapper { role, shape })
     }
 
     pub fn arity(self, atom: &Atom<'_>) -> usize {

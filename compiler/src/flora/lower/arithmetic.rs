@@ -8,7 +8,7 @@ use crate::flora::syntax::{Expr, Node};
 use crate::logic::{Formula, recurse};
 
 impl<'a> Lowering<'a> {
-    /// The value of a signed or arithmetic expression. If a goal computes it, `target` is the result.
+    /// The value of an arithmetic expression. If a goal computes it, `target` is the result.
     pub(super) fn arithmetic(&mut self, expr: &Expr<'_>, target: Option<Term<'a>>) -> Term<'a> {
         let [value] = self.evaluable([expr]);
         if is_literal(value) {
@@ -104,11 +104,11 @@ fn is_literal(term: Term<'_>) -> bool {
 /// The functions that the machine evaluates, besides the operators.
 fn is_function(name: &str, arity: usize) -> bool {
     let names = match arity {
-        0 => "pi e inf nan epsilon max_integer min_integer random cputime realtime",
+        0 => "pi e epsilon",
         1 => {
-            "abs sign sqrt exp log log2 log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh \
-             atanh float integer floor ceiling round truncate float_integer_part \
-             float_fractional_part msb succ random"
+            "abs sign sqrt exp log log2 log10 sin cos tan asin acos atan sinh cosh tanh asinh \
+             acosh atanh float integer floor ceiling round truncate float_integer_part \
+             float_fractional_part msb succ"
         }
         2 => "min max gcd atan atan2 log copysign",
         _ => "",

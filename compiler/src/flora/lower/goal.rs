@@ -144,7 +144,7 @@ impl<'a> Lowering<'a> {
                         bound.push(self.verbatim(variables));
                         expr = goal;
                     }
-                    let first_hidden = self.hidden.len();
+                    let first_fresh = self.variables.len() as u32;
                     let goal = self.scope(|lowering| {
                         lowering.goal(expr);
                         args.extend(
@@ -152,7 +152,8 @@ impl<'a> Lowering<'a> {
                         );
                     });
                     if mode == Mode::GroupedGoal {
-                        bound.extend(self.hidden.drain(first_hidden..).map(Term::Var));
+                        // The steps of a path must not group the solutions.
+                        bound.extend((first_fresh..self.variables.len() as u32).map(Term::Var));
                     }
                     args.push(Argument::Goal(self.existential(&bound, goal, offset)));
                 }

@@ -23,7 +23,7 @@ use head::Head;
 pub(super) struct Lowering<'a> {
     arena: &'a Bump,
     text: &'a str,
-    program: Program<'a>,
+    pub program: Program<'a>,
     errors: Vec<Diagnostic>,
     modes: Modes,
     has_clauses: bool,
@@ -37,10 +37,6 @@ pub(super) struct Lowering<'a> {
     goals: Vec<Formula<'a>>,
     /// The variables that `goals` are known to bind to numbers, in that order.
     numbers: Vec<u32>,
-    /// The variables that the source does not show, or that are local to an aggregate.
-    hidden: Vec<u32>,
-    /// How many aggregates are around the current expression.
-    depth: u32,
     heads: Vec<Head<'a>>,
 }
 
@@ -55,8 +51,6 @@ enum Position {
 
 struct Variable<'a> {
     name: &'a str,
-    /// The fewest aggregates around an occurrence.
-    depth: u32,
     is_number: bool,
 }
 
@@ -78,8 +72,7 @@ impl<'a> Lowering<'a> {
             variables: Vec::new(),
             goals: Vec::new(),
             numbers: Vec::new(),
-            hidden: Vec::new(),
-            depth: 0,
+
             heads: Vec::new(),
         }
     }
@@ -87,19 +80,18 @@ impl<'a> Lowering<'a> {
     pub fn sentence(&mut self, sentence: &syntax::Sentence<'_>) {
         self.variables.extend(sentence.variables.iter().map(|variable| Variable {
             name: variable.span.of(self.text),
-            depth: variable.depth,
+
             is_number: false,
         }));
         let offset = Offset(sentence.span.start);
         match &sentence.form {
             Form::Rule { head, body } => self.rule(head, body.as_ref()),
-            Form::Query(goal) => self.query(goal, offset),
+            Form::Query(goal) => self.query(goal, sentence.variables, offset),
             Form::Directive(directive) => self.directive(directive),
         }
         self.has_clauses |= !matches!(sentence.form, Form::Directive(_));
         self.variables.clear();
         self.numbers.clear();
-        self.hidden.clear();
     }
 
     /// The file's declarations, if it must be lowered again with them known from the start.
@@ -112,11 +104,13 @@ impl<'a> Lowering<'a> {
         self.program
     }
 
-    fn query(&mut self, goal: &Expr<'_>, offset: Offset) {
+    fn query(&mut self, goal: &Expr<'_>, written: &[syntax::Variable], offset: Offset) {
         let goal = self.arena.alloc(self.formula(goal));
         let shown: Vec<u32> = (0..)
-            .zip(&self.variables)
-            .filter(|(_, variable)| variable.depth == 0 && !variable.name.starts_with('_'))
+            .zip(written)
+            .filter(|(_, variable)| {
+                !variable.local && !variable.span.of(self.text).starts_with('_')
+            })
             .map(|(number, _)| number)
             .collect();
         let (shown, variables) = (self.arena.alloc_slice_copy(&shown), self.variable_names());
@@ -129,8 +123,8 @@ impl<'a> Lowering<'a> {
 
     fn fresh_variable(&mut self) -> Term<'a> {
         let number = self.variables.len() as u32;
-        self.variables.push(Variable { name: "_", depth: self.depth, is_number: false });
-        self.hidden.push(number);
+        self.variables.push(Variable { name: "_", is_number: false });
+
         Term::Var(number)
     }
 

@@ -45,12 +45,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn leaf(&mut self, expr: &Expr<'_>) -> Option<Term<'a>> {
         Some(match expr.node {
             Node::Name | Node::Quoted => Term::Atom(self.symbol(expr)?, expr.offset()),
-            Node::Variable(number) => {
-                if self.variables[number as usize].depth >= self.depth.max(1) {
-                    self.hidden.push(number);
-                }
-                Term::Var(number)
-            }
+            Node::Variable(number) => Term::Var(number),
             Node::Number => {
                 literal::number(self.arena, expr.span.of(self.text)).unwrap_or_else(|message| {
                     self.error(expr.span, message, "numbers look like 42, 1_000, 2.5e3 or 16'ff");
@@ -156,9 +151,9 @@ impl<'a> Lowering<'a> {
         offset: Offset,
     ) -> Term<'a> {
         let groups = self.terms(aggregate.groups);
-        self.depth += 1;
+
         let (value, goal) = (self.term(&aggregate.value), self.formula(&aggregate.goal));
-        self.depth -= 1;
+
         let (operator, result) =
             (aggregate.operator, target.unwrap_or_else(|| self.fresh_variable()));
         let aggregate = Aggregate { operator, value, groups, goal, result, offset };

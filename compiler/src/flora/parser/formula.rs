@@ -26,6 +26,11 @@ const INFIX: [(Level, &[&str]); 4] = [
 ];
 pub(super) const NEGATIONS: [&str; 3] = ["not", "tnot", "\\+"];
 
+/// Whether `name` is an operator when a formula follows it.
+pub(in crate::flora) fn is_keyword(name: &str) -> bool {
+    name == "if" || NEGATIONS.contains(&name)
+}
+
 impl<'t> Parser<'t, '_> {
     pub(super) fn formula(&mut self) -> Parsed<Expr<'t>> {
         self.disjunction(Self::conjunction)

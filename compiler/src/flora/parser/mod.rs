@@ -11,6 +11,8 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec;
 use rustc_hash::FxHashMap;
 
+pub(super) use formula::is_keyword;
+
 use super::lexer::{Kind, Lexer, Token};
 use super::syntax::{Expr, Form, Node, Sentence, Span, Variable};
 use crate::logic::recurse;
@@ -28,7 +30,8 @@ type Parsed<T> = Result<T, Box<Diagnostic>>;
 /// The sentences of one text.
 pub(super) struct Reader<'a> {
     text: &'a str,
-    position: usize,
+    /// Where the next sentence starts.
+    pub position: usize,
     /// Whether the one error about `?X` has been given.
     met_later_syntax: bool,
 }
@@ -113,7 +116,7 @@ struct Parser<'t, 'd> {
     /// The variables after the first few.
     more_variables: FxHashMap<&'t str, usize>,
     nesting: u32,
-    aggregates: u32,
+    in_aggregate: bool,
 }
 
 impl<'t, 'd> Parser<'t, 'd> {
@@ -131,7 +134,7 @@ impl<'t, 'd> Parser<'t, 'd> {
             variables: Vec::new_in(tree),
             more_variables: FxHashMap::default(),
             nesting: 0,
-            aggregates: 0,
+            in_aggregate: false,
         }
     }
 
@@ -180,8 +183,8 @@ impl<'t, 'd> Parser<'t, 'd> {
         Ok(self.close(word.span.start, node))
     }
 
-    /// Reads a variable that is visible inside `depth` aggregates.
-    fn variable(&mut self, depth: u32) -> Expr<'t> {
+    /// Reads a variable, at a place that is `local` to an aggregate or not.
+    fn variable(&mut self, local: bool) -> Expr<'t> {
         let (name, span, count) = (self.spelling(), self.token.span, self.variables.len());
         let mut few = self.variables.iter().take(FEW_VARIABLES);
         let number = match few.position(|known| known.span.of(self.text) == name) {
@@ -191,8 +194,8 @@ impl<'t, 'd> Parser<'t, 'd> {
             None => *self.more_variables.entry(name).or_insert(count),
         };
         match self.variables.get_mut(number) {
-            Some(known) => *known = Variable { span, depth: depth.min(known.depth) },
-            None => self.variables.push(Variable { span, depth }),
+            Some(known) => *known = Variable { span, local: local && known.local },
+            None => self.variables.push(Variable { span, local }),
         }
         self.leaf(Node::Variable(number as u32))
     }

@@ -140,7 +140,7 @@ impl<'t> Parser<'t, '_> {
         let mut term = match self.token.kind {
             Kind::Name => self.leaf(Node::Name),
             Kind::Quoted => self.leaf(Node::Quoted),
-            Kind::Variable => self.variable(self.aggregates),
+            Kind::Variable => self.variable(self.in_aggregate),
             Kind::Number => return Ok(self.leaf(Node::Number)),
             Kind::String => return Ok(self.leaf(Node::String)),
             Kind::OpenBracket => return self.list(),
@@ -220,30 +220,29 @@ impl<'t> Parser<'t, '_> {
         let operator = Aggregator::ALL.into_iter().find(|known| known.name() == spelling);
         let operator = operator.ok_or_else(|| self.unknown_aggregate(name.span))?;
         self.advance();
-        let outside = self.aggregates;
-        let value = self.aggregate_variable(outside + 1)?;
+        let nested = std::mem::replace(&mut self.in_aggregate, true);
+        let value = self.aggregate_variable(true)?;
         let mut groups: &[_] = &[];
         if self.eat(Kind::OpenBracket) && !self.eat(Kind::CloseBracket) {
-            groups = self.comma_separated(|parser| parser.aggregate_variable(outside))?;
+            groups = self.comma_separated(|parser| parser.aggregate_variable(nested))?;
             self.expect(Kind::CloseBracket, "`,` or `]`")?;
         }
         if !self.eat(Kind::Semicolon) {
             return Err(self.malformed_aggregate("`;`"));
         }
-        self.aggregates += 1;
         let goal = self.formula()?;
-        self.aggregates -= 1;
+        self.in_aggregate = nested;
         self.expect(Kind::CloseBrace, "`,` or `}`")?;
         let aggregate = self.tree.alloc(Aggregate { operator, value, groups, goal });
         self.check_aggregate(aggregate);
         Ok(self.close(name.span.start, Node::Aggregate(aggregate)))
     }
 
-    fn aggregate_variable(&mut self, depth: u32) -> Parsed<Expr<'t>> {
+    fn aggregate_variable(&mut self, local: bool) -> Parsed<Expr<'t>> {
         if !self.at(Kind::Variable) {
             return Err(self.malformed_aggregate("a variable"));
         }
-        Ok(self.variable(depth))
+        Ok(self.variable(local))
     }
 
     /// The value and the groups must occur in the goal, and the value cannot be a group.

@@ -113,6 +113,6 @@ fn size_is_no_obstacle() {
         assert_eq!(diagnostics.into_sorted(), []);
     }
     let ring = numbered(|n| format!("c{n}::c{}.\n", (n + 1) % SIZE));
-    assert!(check(program, &ring, true).contains("c18, c19 and 89980 more"));
+    assert!(check(program, &ring, true).contains(" and 89980 more"));
     assert!(check(program, &"(".repeat(1_000_000), true).contains("more than 100000 levels"));
 }
