@@ -25,6 +25,20 @@ pub fn is_alphanumeric(c: char) -> bool {
     unicode_ident::is_xid_continue(c)
 }
 
+/// [`is_alphanumeric`] for ASCII, in one look-up: words are most of what is read and written.
+#[inline]
+pub fn is_ascii_word_byte(byte: u8) -> bool {
+    static TABLE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
+}
+
 #[inline]
 pub fn is_symbol(c: char) -> bool {
     matches!(c, '#' | '$' | '&' | '*' | '+' | '-'..='/' | ':' | '<'..='@' | '\\' | '^' | '~')
@@ -37,7 +51,7 @@ pub fn is_variable(name: &str) -> bool {
 /// Whether `name` reads as that atom without quotes.
 pub fn is_bare_atom(name: &str) -> bool {
     if name.starts_with(starts_word) {
-        name.chars().all(is_alphanumeric)
+        name.bytes().all(is_ascii_word_byte) || name.chars().all(is_alphanumeric)
     } else if name.starts_with(is_symbol) {
         // The exceptions would end a clause and open a comment.
         name.chars().all(is_symbol) && name != "." && !name.starts_with("/*")

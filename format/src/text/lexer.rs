@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::SyntaxError;
 use super::characters::{
-    CONTROL_ESCAPES, is_alphanumeric, is_symbol, starts_variable, starts_word,
+    CONTROL_ESCAPES, is_alphanumeric, is_ascii_word_byte, is_symbol, starts_variable, starts_word,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -82,6 +82,13 @@ impl<'a> Lexer<'a> {
         while !matches!(self.token, Token::FullStop | Token::EndOfText) {
             self.advance();
         }
+    }
+
+    /// Moves on by two tokens, the first of which is the next byte.
+    #[inline]
+    pub fn advance_past_next_byte(&mut self) {
+        self.end += 1;
+        self.advance();
     }
 
     pub fn advance(&mut self) {
@@ -179,7 +186,7 @@ impl<'a> Lexer<'a> {
 
     #[inline]
     fn word(&mut self) -> &'a str {
-        self.skip_while(|b| b.is_ascii_alphanumeric() || b == b'_');
+        self.skip_while(is_ascii_word_byte);
         if !self.next_byte().is_ascii() {
             let rest = &self.text[self.end..];
             self.end += rest.find(|c| !is_alphanumeric(c)).unwrap_or(rest.len());

@@ -197,25 +197,21 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a name as a functor, a sign, a prefix operator or an atom.
-    #[inline]
+    #[inline(always)]
     fn name(&mut self, name: &'a str, start: Offset, operators: &Operators) -> Step<'a> {
         let (span, next_byte) = (self.lexer.span(), self.lexer.next_byte());
+        if next_byte == b'(' {
+            self.lexer.advance_past_next_byte();
+            return Ok(self.arguments(name, start));
+        }
         self.lexer.advance();
         let atom = Operand { term: Term::Atom(name, start), priority: 0, start };
-        match (next_byte, self.frames.last().map(|frame| frame.shape)) {
-            (b'(', _) => {
-                self.lexer.advance();
-                self.open(Shape::Arguments(name), start, ARGUMENT_PRIORITY);
-                return Ok(None);
-            }
-            (b',' | b')' | b']', Some(Shape::Arguments(_) | Shape::List)) => return Ok(Some(atom)),
-            (b'0'..=b'9', _) if name == "-" => {
-                if let Some(term) = number(self.lexer.token, true, self.arena) {
-                    self.lexer.advance();
-                    return Ok(Some(Operand { term, ..atom }));
-                }
-            }
-            _ => {}
+        if name == "-"
+            && next_byte.is_ascii_digit()
+            && let Some(term) = number(self.lexer.token, true, self.arena)
+        {
+            self.lexer.advance();
+            return Ok(Some(Operand { term, ..atom }));
         }
         let roles = operators.roles(name);
         if let Some((priority, kind)) = roles.prefix
@@ -239,6 +235,33 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(Some(atom))
+    }
+
+    /// Reads the leading arguments that are one token each. In a file of facts, those are all.
+    #[inline(always)]
+    fn arguments(&mut self, name: &'a str, start: Offset) -> Option<Operand<'a>> {
+        let (shape, base) = (Shape::Arguments(name), self.parts.len());
+        while let separator @ (b',' | b')') = self.lexer.next_byte() {
+            let (token, offset) = (self.lexer.token, self.offset());
+            // Unlike `push`, `extend` builds the term in place, which spares a stalled copy.
+            match token {
+                Token::Name(name) => self.parts.extend([Term::Atom(name, offset)]),
+                Token::Int(value) => self.parts.extend([Term::Int(value)]),
+                Token::Variable(name) => {
+                    let variable = self.variable(name);
+                    self.parts.push(variable);
+                }
+                _ => break,
+            }
+            self.lexer.advance_past_next_byte();
+            if separator == b')' {
+                let term = Term::apply(self.arena, name, &self.parts[base..], start);
+                self.parts.truncate(base);
+                return Some(Operand { term, priority: 0, start });
+            }
+        }
+        self.frames.push(Frame { shape, start, base, limit: ARGUMENT_PRIORITY });
+        None
     }
 
     /// Whether the token after a prefix operator starts its operand, or else makes it an atom.
