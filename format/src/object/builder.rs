@@ -72,6 +72,17 @@ impl Builder {
         *self.predicate_ids.entry(predicate).or_insert_with(|| self.predicates.push(predicate))
     }
 
+    /// The symbol for `name`, if it has been interned.
+    pub fn find_symbol(&self, name: &str) -> Option<Symbol> {
+        self.names.get(name).map(|key| Symbol::new(key.into_usize()))
+    }
+
+    /// The predicate of the object's own module with this name and arity, if it has been interned.
+    pub fn find_predicate(&self, name: &str, arity: usize) -> Option<PredicateId> {
+        let (name, arity) = (self.find_symbol(name)?, arity.try_into().ok()?);
+        self.predicate_ids.get(&Predicate { module: None, name, arity }).copied()
+    }
+
     /// The word for any term.
     pub fn word(&mut self, term: Term<'_>) -> Word {
         match term {

@@ -1,6 +1,7 @@
 //! Object files: what they hold, and how they are stored, checked and shown.
 
 mod builder;
+mod disassemble;
 mod encoding;
 mod error;
 mod expand;

@@ -13,6 +13,7 @@ use super::{
     Code, Declaration, Definition, Entry, Goal, Key, MAX_ARITY, Object, ObjectError, Operand,
     Predicate, PredicateId, REGISTERS, Reg, Rows, Rule, Symbol, Value,
 };
+use crate::text::OperatorKind;
 
 /// An object that has passed the verifier.
 #[derive(Clone, Debug, PartialEq)]
@@ -112,8 +113,7 @@ impl Verifier<'_> {
             }
             Declaration::Operator { priority, kind, name } => {
                 self.symbols(&[kind, name])?;
-                let kind = &self.object.symbols[kind];
-                let known = matches!(kind, "xfx" | "xfy" | "yfx" | "fy" | "fx" | "xf" | "yf");
+                let known = OperatorKind::from_name(&self.object.symbols[kind]).is_some();
                 require(known && priority <= 1200, "an operator has a bad kind or priority")
             }
         }
