@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use flora_format::Offset;
+use flora_format::text::SyntaxError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -42,6 +43,12 @@ impl Diagnostic {
 
     pub fn with_hint(self, hint: impl Into<String>) -> Self {
         Diagnostic { hint: Some(hint.into()), ..self }
+    }
+}
+
+impl From<SyntaxError> for Diagnostic {
+    fn from(SyntaxError { message, span, hint }: SyntaxError) -> Self {
+        Diagnostic { severity: Severity::Error, message, span, hint }
     }
 }
 

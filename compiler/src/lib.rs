@@ -3,11 +3,20 @@
 #![forbid(unsafe_code)]
 
 mod backend;
+mod compiler;
 mod diagnostic;
-pub mod flora;
+mod flora;
+mod language;
+mod listing;
 mod logic;
 mod options;
+mod prolog;
 
-pub use backend::{compile_clause, generate};
+pub use backend::compile_clause;
+pub use compiler::{Compiled, Compiler, ImportedOperators};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use flora::spell_goal;
+pub use language::{Language, Source};
+pub use listing::is_generated;
 pub use options::Options;
+pub use prolog::Operator;

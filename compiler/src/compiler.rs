@@ -1,0 +1,73 @@
+//! The way from a source text to an object.
+
+use bumpalo::Bump;
+use flora_format::Clause;
+use flora_format::object::Object;
+use flora_format::text::Syntax;
+
+use crate::prolog::Dialect;
+use crate::{Diagnostic, Diagnostics, Operator, Options, Source, backend, listing};
+
+/// Gives the operators of a module, from its name and that of the source that imports it.
+pub type ImportedOperators = Box<dyn Fn(&str, &str) -> Vec<Operator> + Send + Sync>;
+
+#[derive(Default)]
+pub struct Compiler {
+    pub options: Options,
+    /// The syntax at the start of a Prolog text.
+    pub syntax: Syntax,
+    /// Without it, an import brings no operators.
+    pub imported_operators: Option<ImportedOperators>,
+}
+
+#[derive(Debug)]
+pub struct Compiled {
+    /// `None` after errors.
+    pub object: Option<Object>,
+    /// The text of the `.P` file, if it was asked for and there is an object.
+    pub listing: Option<String>,
+    /// In source order.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Compiler {
+    pub fn compile(&self, source: Source<'_>) -> Compiled {
+        self.compile_program(source, false)
+    }
+
+    pub fn compile_with_listing(&self, source: Source<'_>) -> Compiled {
+        self.compile_program(source, true)
+    }
+
+    /// Compiles one query, with or without `?-` and its terminator, to an object with one goal.
+    pub fn compile_query(&self, source: Source<'_>) -> Compiled {
+        let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
+        let unit = source.language.front_end().query(&arena, source, self, &mut diagnostics);
+        self.generate(&arena, &unit, source, diagnostics)
+    }
+
+    fn compile_program(&self, source: Source<'_>, with_listing: bool) -> Compiled {
+        let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
+        let unit = source.language.front_end().program(&arena, source, self, &mut diagnostics);
+        let compiled = self.generate(&arena, &unit, source, diagnostics);
+        let listing = (with_listing && compiled.object.is_some())
+            .then(|| listing::write(&unit, Dialect::new(self, source.name)));
+        Compiled { listing, ..compiled }
+    }
+
+    fn generate<'a>(
+        &self,
+        arena: &'a Bump,
+        unit: &[Clause<'a>],
+        source: Source<'_>,
+        mut diagnostics: Diagnostics,
+    ) -> Compiled {
+        let object = backend::generate(arena, unit, source.text, self.options, &mut diagnostics);
+        let object = (!diagnostics.has_errors()).then(|| Object {
+            language: source.language.name().to_owned(),
+            source: source.name.to_owned(),
+            ..object
+        });
+        Compiled { object, listing: None, diagnostics: diagnostics.into_sorted() }
+    }
+}

@@ -1,0 +1,130 @@
+//! The source languages, each behind the same interface.
+
+use bumpalo::Bump;
+use flora_format::text::Operators;
+use flora_format::{Clause, Term};
+
+use crate::prolog::Prolog;
+use crate::{Compiler, Diagnostics, Operator, flora};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Flora,
+    Prolog,
+}
+
+impl Language {
+    /// Each file extension and its language, in the order in which a module's file is sought.
+    pub const EXTENSIONS: &[(&str, Language)] =
+        &[("flr", Language::Flora), ("P", Language::Prolog), ("pl", Language::Prolog)];
+
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        Self::EXTENSIONS.iter().find(|known| known.0 == extension).map(|known| known.1)
+    }
+
+    /// The usual extension, which also names the language in object files and on command lines.
+    pub fn name(self) -> &'static str {
+        match self {
+            Language::Flora => "flr",
+            Language::Prolog => "P",
+        }
+    }
+
+    /// Writes `term` so that this language reads it back, in Prolog with these `operators`.
+    pub fn write_value(
+        self,
+        out: &mut String,
+        term: Term<'_>,
+        variables: &[&str],
+        operators: &Operators,
+    ) {
+        self.front_end().write_value(out, term, variables, operators);
+    }
+
+    pub(crate) fn front_end(self) -> &'static dyn FrontEnd {
+        match self {
+            Language::Flora => &Flora,
+            Language::Prolog => &Prolog,
+        }
+    }
+}
+
+/// A text to compile.
+#[derive(Clone, Copy, Debug)]
+pub struct Source<'a> {
+    /// The path that messages show, and beside which imported modules are sought.
+    pub name: &'a str,
+    pub text: &'a str,
+    pub language: Language,
+}
+
+impl Source<'_> {
+    /// The operators that this text declares, and so brings to those that import from it.
+    pub fn operators(self) -> Vec<Operator> {
+        self.language.front_end().operators(self)
+    }
+}
+
+/// Lowers a language to a *unit*: the clauses and directives of a `.P` file, in memory, with
+/// offsets into the original text.
+pub(crate) trait FrontEnd {
+    fn program<'a>(
+        &self,
+        arena: &'a Bump,
+        source: Source<'a>,
+        compiler: &Compiler,
+        diagnostics: &mut Diagnostics,
+    ) -> Vec<Clause<'a>>;
+
+    /// One query, with or without `?-` and its terminator, as `:- '$query'(Shown, Goal)`.
+    fn query<'a>(
+        &self,
+        arena: &'a Bump,
+        source: Source<'a>,
+        compiler: &Compiler,
+        diagnostics: &mut Diagnostics,
+    ) -> Vec<Clause<'a>>;
+
+    fn operators(&self, source: Source<'_>) -> Vec<Operator>;
+
+    fn write_value(
+        &self,
+        out: &mut String,
+        term: Term<'_>,
+        variables: &[&str],
+        operators: &Operators,
+    );
+}
+
+/// F-logic. Its operators are fixed.
+struct Flora;
+
+impl FrontEnd for Flora {
+    fn program<'a>(
+        &self,
+        arena: &'a Bump,
+        source: Source<'a>,
+        compiler: &Compiler,
+        diagnostics: &mut Diagnostics,
+    ) -> Vec<Clause<'a>> {
+        flora::program(arena, source.text, compiler.options, diagnostics)
+    }
+
+    fn query<'a>(
+        &self,
+        arena: &'a Bump,
+        source: Source<'a>,
+        compiler: &Compiler,
+        diagnostics: &mut Diagnostics,
+    ) -> Vec<Clause<'a>> {
+        flora::query(arena, source.text, compiler.options, diagnostics)
+    }
+
+    fn operators(&self, _: Source<'_>) -> Vec<Operator> {
+        Vec::new()
+    }
+
+    fn write_value(&self, out: &mut String, term: Term<'_>, variables: &[&str], _: &Operators) {
+        flora::write_value(out, term, variables);
+    }
+}
