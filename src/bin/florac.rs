@@ -1,0 +1,70 @@
+//! The compiler's command line.
+
+#![forbid(unsafe_code)]
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, ValueEnum};
+use flora::batch::{Batch, Output};
+use flora::module_path::ModulePath;
+use flora_compiler::Options;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const EXAMPLES: &str = "\
+Examples:
+  florac staff.flr                 Write staff.P and staff.O beside the source
+  florac -o build -I lib *.flr     Write into build/, and seek modules in lib/ too
+  florac --emit p staff.flr        Show the Prolog that F-logic becomes
+  florac --emit asm staff.O        Show the bytecode of an object
+
+Exit status: 0 compiled, 1 a file has an error, 2 wrong usage.";
+
+/// Compiles F-logic and Prolog to Flora's bytecode.
+#[derive(Parser)]
+#[command(name = "florac", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Arguments {
+    /// F-logic (.flr) gives a .P and a .O file; Prolog (.P, .pl) gives a .O file
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+
+    /// Write into this folder, not beside each source
+    #[arg(short, value_name = "DIR", conflicts_with = "emit")]
+    output: Option<PathBuf>,
+
+    /// Print the Prolog (p) or the bytecode (asm), and write no files
+    #[arg(long, value_name = "FORM")]
+    emit: Option<Form>,
+
+    /// Do not give each method a predicate of its own
+    #[arg(long)]
+    no_specialize: bool,
+
+    /// Do not share the unification of what clause heads have in common
+    #[arg(long)]
+    no_factor: bool,
+
+    /// Seek imported modules here, after the folder of the importing file; may be repeated
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Form {
+    #[value(alias = "P")]
+    P,
+    Asm,
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let options = Options { specialize: !arguments.no_specialize, factor: !arguments.no_factor };
+    let output = match arguments.emit {
+        Some(Form::P) => Output::PrintProlog,
+        Some(Form::Asm) => Output::PrintBytecode,
+        None => Output::Files(arguments.output),
+    };
+    Batch::new(options, ModulePath { folders: arguments.include }, output).run(&arguments.files)
+}

@@ -1,0 +1,185 @@
+//! Errors and warnings as users see them: the place, the source line and a hint.
+
+use std::fmt;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use flora_compiler::{Diagnostic, Severity};
+use flora_format::Offset;
+use flora_format::object::Place;
+use flora_format::text::Lines;
+
+/// The most characters of a source line that are shown on each side of a place.
+const CONTEXT: usize = 60;
+
+/// One message, from the compiler, from a running program or about a file.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub severity: Severity,
+    pub message: String,
+    /// What to do about it.
+    pub hint: Option<String>,
+    location: Option<Box<Location>>,
+}
+
+#[derive(Clone, Debug)]
+struct Location {
+    file: String,
+    place: Place,
+    excerpt: Option<Excerpt>,
+}
+
+/// A source line, clipped and safe to print, and the bytes of it to underline.
+#[derive(Clone, Debug)]
+struct Excerpt {
+    line: String,
+    marked: Range<usize>,
+}
+
+impl Report {
+    pub fn error(message: impl Into<String>) -> Self {
+        Report { severity: Severity::Error, message: message.into(), hint: None, location: None }
+    }
+
+    pub fn warning(message: impl Into<String>) -> Self {
+        Report { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    pub fn with_hint(self, hint: impl Into<String>) -> Self {
+        Report { hint: Some(hint.into()), ..self }
+    }
+
+    /// Points at `place` in `file`, and shows the line if the file's `text` has it.
+    pub fn at(self, file: &str, place: Place, text: Option<&str>) -> Self {
+        let excerpt = text.and_then(|text| {
+            let line = text.split('\n').nth(place.line.checked_sub(1)? as usize)?;
+            let mut columns = line.char_indices().map(|(at, _)| at).chain([line.len()]);
+            let start = columns.nth(place.column.checked_sub(1)? as usize)?;
+            Excerpt::new(line, start..start)
+        });
+        self.located(file, place, excerpt)
+    }
+
+    /// A report for each thing that the compiler said about `text`.
+    pub fn of_diagnostics<'a>(
+        file: &'a str,
+        text: &'a str,
+        diagnostics: Vec<Diagnostic>,
+    ) -> impl Iterator<Item = Report> + 'a {
+        let mut lines = None;
+        diagnostics.into_iter().map(move |Diagnostic { severity, message, span, hint }| {
+            let place = lines.get_or_insert_with(|| Lines::new(text)).place(Offset(span.start));
+            let excerpt = Excerpt::new(text, span.start as usize..span.end as usize);
+            Report { severity, message, hint, location: None }.located(file, place, excerpt)
+        })
+    }
+
+    fn located(self, file: &str, place: Place, excerpt: Option<Excerpt>) -> Self {
+        let file = file.to_owned();
+        Report { location: Some(Box::new(Location { file, place, excerpt })), ..self }
+    }
+
+    /// Writes this report to standard error.
+    pub fn print(self) {
+        Self::print_all([self]);
+    }
+
+    /// Writes `reports` to standard error: in colour if it is a terminal and `NO_COLOR` is not set.
+    pub fn print_all(reports: impl IntoIterator<Item = Report>) {
+        let colour =
+            io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let mut out = BufWriter::new(io::stderr().lock());
+        // If standard error is closed, there is nowhere left to say so.
+        let _ = reports
+            .into_iter()
+            .try_for_each(|report| writeln!(out, "{}\n", report.render(&renderer)));
+    }
+
+    fn render(&self, renderer: &Renderer) -> String {
+        let printable = |text: &str| -> String {
+            text.chars().map(|c| if c == '\n' { c } else { harmless(c) }).collect()
+        };
+        let (level, severity) = match self.severity {
+            Severity::Error => (Level::ERROR, "error"),
+            Severity::Warning => (Level::WARNING, "warning"),
+        };
+        // `file:line:column: error` is the form that editors follow.
+        let label = match self.location.as_deref() {
+            None => severity.to_owned(),
+            Some(Location { file, place: Place { line: 0, .. }, .. }) => {
+                format!("{file}: {severity}")
+            }
+            Some(Location { file, place, .. }) => {
+                format!("{file}:{}:{}: {severity}", place.line, place.column)
+            }
+        };
+        let title = level.with_name(printable(&label)).primary_title(printable(&self.message));
+        let mut group = Group::with_title(title);
+        if let Some(Location { place, excerpt: Some(excerpt), .. }) = self.location.as_deref() {
+            let mark = AnnotationKind::Primary.span(excerpt.marked.clone());
+            let snippet = Snippet::source(&excerpt.line).line_start(place.line as usize);
+            group = group.element(snippet.annotation(mark));
+        }
+        if let Some(hint) = &self.hint {
+            group = group.element(Level::HELP.with_name("hint").message(printable(hint)));
+        }
+        renderer.render(&[group])
+    }
+}
+
+/// The report without colour.
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(&Renderer::plain()))
+    }
+}
+
+impl std::error::Error for Report {}
+
+impl Excerpt {
+    /// The line on which `span` starts. It reads only what it shows, however long the line is.
+    fn new(text: &str, span: Range<usize>) -> Option<Self> {
+        let (before, after) = text.split_at_checked(span.start)?;
+        let in_line = |c: &char| !matches!(c, '\n' | '\r');
+        let left: Vec<char> = before.chars().rev().take_while(in_line).take(CONTEXT + 1).collect();
+        let right: Vec<char> = after.chars().take_while(in_line).take(CONTEXT + 1).collect();
+        let shown =
+            |(distance, &c): (usize, &char)| if distance < CONTEXT { harmless(c) } else { '…' };
+
+        let mut line: String = left.iter().enumerate().rev().map(shown).collect();
+        let mut marked = line.len()..line.len();
+        let mut unmarked = span.len();
+        for (distance, c) in right.iter().enumerate() {
+            line.push(shown((distance, c)));
+            if unmarked > 0 {
+                unmarked = unmarked.saturating_sub(c.len_utf8());
+                marked.end = line.len();
+            }
+        }
+        Some(Excerpt { line, marked })
+    }
+}
+
+/// `c`, or a stand-in if a terminal would obey it or would turn the line around.
+fn harmless(c: char) -> char {
+    let sets_direction = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if c.is_control() && c != '\t' || sets_direction { char::REPLACEMENT_CHARACTER } else { c }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_time_message_shows_as_much_as_is_known() {
+        let text = Some("p.\nq('é') :- r(X).\n");
+        let cases = [(2, 11, text), (2, 11, None), (2, 99, text), (9, 1, text), (0, 0, text)];
+        let reports = cases.map(|(line, column, text)| {
+            let report = Report::warning("r/1 has no clauses").with_hint("define it");
+            report.at("q.P", Place { line, column }, text).to_string()
+        });
+        insta::assert_snapshot!(reports.join("\n\n"));
+    }
+}
