@@ -17,6 +17,8 @@ mod lift;
 mod output;
 mod sort;
 mod store;
+#[cfg(test)]
+mod tests;
 
 use bumpalo::Bump;
 use flora_format::object::{Builder, Definition, Entry, Goal, Object, Place, PredicateId};

@@ -6,11 +6,11 @@ const VERSION_AT: usize = 8;
 const CHECKSUM_AT: usize = 20;
 const PAYLOAD_AT: usize = 24;
 
-/// Decodes the sample's bytes after `edit`.
+/// Decodes the sample's bytes after `edit`. Whatever is accepted must be fit to list.
 fn check(edit: impl FnOnce(&mut Vec<u8>)) -> Result<(), ObjectError> {
     let mut bytes = sample().encode();
     edit(&mut bytes);
-    Object::decode(&bytes).map(drop)
+    Object::decode(&bytes).map(|object| assert!(!object.disassemble().is_empty()))
 }
 
 fn mend_checksum(bytes: &mut [u8]) {
@@ -21,6 +21,11 @@ fn mend_checksum(bytes: &mut [u8]) {
 #[test]
 fn an_object_reads_back() {
     assert_eq!(*Object::decode(&sample().encode()).unwrap(), sample());
+}
+
+#[test]
+fn an_object_can_be_listed() {
+    insta::assert_snapshot!(sample().disassemble());
 }
 
 #[test]

@@ -207,9 +207,12 @@ impl Allocator<'_> {
         }
     }
 
-    /// Whether `reg` holds nothing that op number `from`, or one after it, needs.
+    /// Whether `reg` holds nothing that op number `from`, or one after it, will look for there.
     fn is_free(&self, reg: Reg, from: usize) -> bool {
-        self.registers.occupant(reg).is_none_or(|temp| !self.liveness.is_live(temp, from))
+        self.registers.occupant(reg).is_none_or(|temp| match self.slots.find(temp) {
+            Some(_) => !self.liveness.is_needed_soon(temp, from),
+            None => !self.liveness.is_live(temp, from),
+        })
     }
 
     /// Gives `temp` a register that is free from op number `from` on.

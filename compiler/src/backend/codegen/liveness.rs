@@ -79,6 +79,12 @@ impl Liveness {
         self.next_use(temp, from).is_some()
     }
 
+    /// Whether the next use of `temp` comes before the registers are lost.
+    pub fn is_needed_soon(&self, temp: Temp, from: usize) -> bool {
+        let epoch = |index: usize| self.epochs[self.uses[index].at];
+        self.next_use(temp, from).is_some_and(|index| epoch(index) <= self.epochs[from])
+    }
+
     /// The register where the next call wants `temp`.
     pub fn wanted(&self, temp: Temp, from: usize) -> Option<Reg> {
         std::iter::successors(self.next_use(temp, from), |last| {

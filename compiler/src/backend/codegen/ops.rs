@@ -5,7 +5,7 @@ use flora_format::Offset;
 use flora_format::object::{Comparison, PredicateId, Symbol, TypeTest, Word};
 
 /// The most temporaries that one [`Op::Jump`] sets.
-pub const MAX_JOINED: usize = 128;
+pub const MAX_JOINED: usize = 32;
 
 pub struct Routine<'t> {
     pub ops: Vec<Op<'t>>,

@@ -10,10 +10,11 @@ use crate::backend::deeply;
 
 pub fn select<'t>(arena: &'t Bump, tree: &Tree<'t>) -> Routine<'t> {
     let mut joinable: Vec<Var> = (tree.variables.iter())
-        .filter(|(_, extent)| extent.arm_end.is_some_and(|end| extent.last >= end))
+        .filter(|(_, extent)| extent.outlives_its_arm())
         .map(|(var, _)| var)
         .collect();
-    let early = joinable.split_off(joinable.len().min(MAX_JOINED));
+    // Every arm pays for each variable that is joined, so a crowd of them is made up front.
+    let early = if joinable.len() > MAX_JOINED { std::mem::take(&mut joinable) } else { vec![] };
     let mut selection = Selection {
         arena,
         tree,
@@ -25,7 +26,6 @@ pub fn select<'t>(arena: &'t Bump, tree: &Tree<'t>) -> Routine<'t> {
         joinable,
     };
     selection.head();
-    // A variable that exists before the body needs nothing where arms join.
     for var in early {
         selection.input(Arg::Var(var));
     }

@@ -36,6 +36,10 @@ impl Extent {
     pub fn occurs_once(self) -> bool {
         self.first == self.last
     }
+
+    pub fn outlives_its_arm(self) -> bool {
+        self.arm_end.is_some_and(|end| self.first < end && end <= self.last)
+    }
 }
 
 #[derive(Clone, Copy)]
