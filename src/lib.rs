@@ -3,6 +3,12 @@
 #![forbid(unsafe_code)]
 
 pub mod batch;
+mod engine;
 pub mod module_path;
 pub mod report;
+pub mod run;
 pub mod source;
+
+pub use engine::{Answer, Answers, Engine, EngineOptions, Listener, Stop};
+pub use flora_compiler::Language;
+pub use flora_vm::{Interrupter, Settings, Signal, Truth};

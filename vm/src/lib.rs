@@ -1,1 +1,23 @@
-//! Flora's abstract machine.
+//! Flora's abstract machine: a WAM with SLG tabling under the well-founded semantics.
+//!
+//! A [`Machine`] loads verified objects and runs their goals. It knows no surface syntax and has no
+//! compiler: what it needs of those it asks of its [`Host`].
+
+#![deny(unsafe_code)]
+
+mod arithmetic;
+mod builtins;
+mod code;
+mod host;
+mod machine;
+mod program;
+mod tabling;
+mod term;
+
+pub use arithmetic::Number;
+pub use builtins::{Builtin, builtins};
+pub use host::{Host, LoadRequest, Warning};
+pub use machine::{
+    Exception, Interrupter, Machine, Origin, Outcome, Query, Settings, Signal, Truth,
+};
+pub use program::{Load, Loaded, LoadedGoal, UnitId};

@@ -1,0 +1,342 @@
+//! Compiling and loading for the machine, whether the user asks or a running program does.
+
+use std::collections::HashMap;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use bumpalo::Bump;
+use flora_compiler::{Compiled, Compiler, Language, Source, compile_clause};
+use flora_format::object::Verified;
+use flora_format::{Offset, Term};
+use flora_vm::{
+    Exception, Host, Load, LoadRequest, LoadedGoal, Machine, Origin, Outcome, UnitId, Warning,
+};
+
+use super::{Answers, EngineOptions, Listener, Stop, answers, library, messages};
+use crate::report::Report;
+use crate::source::{SourceFile, is_object, read_object};
+
+/// What messages call the text of a query.
+const QUERY: &str = "<query>";
+
+/// What can end a load or a query.
+pub enum Fault {
+    /// Nothing caught this. The machine has not run since.
+    Thrown(Exception),
+    Stopped(Stop),
+}
+
+impl From<Exception> for Fault {
+    fn from(exception: Exception) -> Fault {
+        Fault::Thrown(exception)
+    }
+}
+
+impl From<Report> for Fault {
+    fn from(report: Report) -> Fault {
+        Fault::Stopped(Stop::Error(report))
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Fault {
+        match error.kind() {
+            ErrorKind::BrokenPipe => Fault::Stopped(Stop::Halted(0)),
+            _ => Report::error(format!("cannot write the output: {error}")).into(),
+        }
+    }
+}
+
+/// A source, as messages need it.
+enum Text {
+    Held(String),
+    /// Read again only when there is something to show.
+    OnDisk(PathBuf),
+    Unknown,
+}
+
+#[derive(Default)]
+struct Files {
+    units: HashMap<PathBuf, (UnitId, String)>,
+    /// The files that are being loaded, outermost first.
+    loading: Vec<PathBuf>,
+    /// In order of loading.
+    paths: Vec<PathBuf>,
+    sources: HashMap<String, (Text, Language)>,
+}
+
+pub struct Workspace {
+    options: EngineOptions,
+    listener: Arc<dyn Listener>,
+    files: Mutex<Files>,
+}
+
+impl Workspace {
+    pub fn new(options: EngineOptions, listener: Arc<dyn Listener>) -> Workspace {
+        Workspace { options, listener, files: Mutex::default() }
+    }
+
+    fn files(&self) -> MutexGuard<'_, Files> {
+        self.files.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn compiler(&self, machine: &Machine) -> Compiler {
+        let modules = self.options.modules.clone();
+        let operators = move |module: &str, importer: &str| {
+            modules.operators(module, importer.as_ref()).unwrap_or_default()
+        };
+        Compiler {
+            options: self.options.compiler,
+            syntax: machine.syntax().clone(),
+            imported_operators: Some(Box::new(operators)),
+        }
+    }
+
+    /// Passes the compiler's diagnostics on, and gives the object if there is one.
+    fn accept(&self, source: Source<'_>, compiled: Compiled) -> Result<Verified, Fault> {
+        if !compiled.diagnostics.is_empty() {
+            self.listener.reports(
+                Report::of_diagnostics(source.name, source.text, compiled.diagnostics).collect(),
+            );
+        }
+        let object = compiled.object.ok_or(Fault::Stopped(Stop::Rejected))?;
+        let faulty = |error| {
+            Report::error(format!("the compiler made unsound code of `{}`: {error}", source.name))
+        };
+        Ok(object.verify().map_err(faulty)?)
+    }
+
+    /// Gives the file's language.
+    pub fn load_file(
+        &self,
+        machine: &mut Machine,
+        path: &Path,
+        module: &str,
+    ) -> Result<Language, Fault> {
+        let (object, text) = if is_object(path) {
+            let object = read_object(path)?;
+            let text = source_of(path, &object.source).map_or(Text::Unknown, Text::OnDisk);
+            (object, text)
+        } else {
+            let file = SourceFile::read(path)?;
+            (
+                self.accept(file.source(), self.compiler(machine).compile(file.source()))?,
+                Text::OnDisk(path.into()),
+            )
+        };
+        let language = Language::from_extension(&object.language).unwrap_or(Language::Prolog);
+        let mut files = self.files();
+        files.sources.insert(object.source.clone(), (text, language));
+        if !files.paths.iter().any(|known| known == path) {
+            files.paths.push(path.into());
+        }
+        drop(files);
+        self.install(machine, identity(path), object, module, language)?;
+        Ok(language)
+    }
+
+    pub fn load_text(
+        &self,
+        machine: &mut Machine,
+        name: &str,
+        text: &str,
+        language: Language,
+    ) -> Result<(), Fault> {
+        let source = Source { name, text, language };
+        let object = self.accept(source, self.compiler(machine).compile(source))?;
+        self.files().sources.insert(name.into(), (Text::Held(text.into()), language));
+        self.install(machine, name.into(), object, "user", language)
+    }
+
+    fn install(
+        &self,
+        machine: &mut Machine,
+        key: PathBuf,
+        object: Verified,
+        module: &str,
+        language: Language,
+    ) -> Result<(), Fault> {
+        // A file that loads itself, however indirectly, has its clauses in place already.
+        if self.files().loading.contains(&key) {
+            return Ok(());
+        }
+        let loaded = machine.load(&object, Load { module, source: Some(&object.source) })?;
+        let replaced = self.files().units.insert(key.clone(), (loaded.unit, loaded.module.clone()));
+        replaced.into_iter().for_each(|(unit, _)| machine.unload(unit));
+        let source: Arc<str> = object.source.as_str().into();
+        drop(object);
+        self.files().loading.push(key);
+        let outcome = loaded
+            .goals
+            .iter()
+            .try_for_each(|goal| self.run_in_file(machine, goal, &source, language));
+        self.files().loading.pop();
+        outcome
+    }
+
+    fn run_in_file(
+        &self,
+        machine: &mut Machine,
+        goal: &LoadedGoal,
+        source: &Arc<str>,
+        language: Language,
+    ) -> Result<(), Fault> {
+        let is_shown = !goal.shown.is_empty();
+        let answers = answers::collect(
+            machine,
+            goal,
+            language,
+            if is_shown { self.options.limit } else { None },
+        )?;
+        if is_shown {
+            machine.flush_output()?;
+            self.listener.answers(&answers)?;
+        } else if answers.truth().is_none() {
+            let origin = Origin { source: source.clone(), place: goal.place };
+            self.listener
+                .reports(vec![self.located(Report::warning("this goal failed"), Some(&origin))]);
+        }
+        Ok(())
+    }
+
+    pub fn query(
+        &self,
+        machine: &mut Machine,
+        text: &str,
+        language: Language,
+    ) -> Result<Answers, Fault> {
+        let source = Source { name: QUERY, text, language };
+        let object = self.accept(source, self.compiler(machine).compile_query(source))?;
+        self.files().sources.insert(QUERY.into(), (Text::Held(text.into()), language));
+        let loaded = machine.load(&object, Load { module: "user", source: Some(QUERY) })?;
+        let answers = loaded
+            .goals
+            .first()
+            .map(|goal| answers::collect(machine, goal, language, self.options.limit));
+        machine.unload(loaded.unit);
+        Ok(answers.ok_or_else(|| Report::error("the query is empty"))??)
+    }
+
+    fn located(&self, report: Report, origin: Option<&Origin>) -> Report {
+        let Some(Origin { source, place }) = origin else { return report };
+        match self.files().sources.get(&**source) {
+            Some((Text::Held(text), _)) => report.at(source, *place, Some(text)),
+            Some((Text::OnDisk(path), _)) => report.at(
+                source,
+                *place,
+                SourceFile::read(path).ok().map(|file| file.text).as_deref(),
+            ),
+            _ => report.at(source, *place, None),
+        }
+    }
+
+    fn context<'a>(&self, machine: &'a Machine, origin: Option<&Origin>) -> messages::Context<'a> {
+        let language = origin
+            .and_then(|origin| self.files().sources.get(&*origin.source).map(|known| known.1));
+        messages::Context { machine, language: language.unwrap_or(Language::Prolog) }
+    }
+
+    pub fn explain(&self, machine: &Machine, fault: Fault) -> Stop {
+        let exception = match fault {
+            Fault::Stopped(stop) => return stop,
+            Fault::Thrown(exception) => exception,
+        };
+        machine.exit_status(exception).map(Stop::Halted).unwrap_or_else(|| {
+            let (arena, origin) = (Bump::new(), machine.thrown_at());
+            let report = self.context(machine, origin).error(machine.ball(exception, &arena));
+            Stop::Error(self.located(report, origin))
+        })
+    }
+
+    /// Beside the file that asks, else beside any that is loaded, else in the current folder.
+    fn find(&self, machine: &Machine, name: &str) -> Option<PathBuf> {
+        let files = self.files();
+        let caller = machine.caller().and_then(|origin| match files.sources.get(&*origin.source) {
+            Some((Text::OnDisk(path), _)) => Some(path.as_path()),
+            _ => None,
+        });
+        let mut importers = caller
+            .into_iter()
+            .chain(files.paths.iter().rev().map(PathBuf::as_path))
+            .chain([Path::new(QUERY)]);
+        importers.find_map(|importer| self.options.modules.find(name, importer))
+    }
+
+    fn load_request(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Result<(), Fault> {
+        let (name, module, again) = match request {
+            LoadRequest::Module(name) => (name, name, false),
+            LoadRequest::File { name, module, again } => (name, module, again),
+        };
+        let is_import = matches!(request, LoadRequest::Module(_));
+        let Some(path) = self.find(machine, name) else {
+            if library::stands_in_for(name) {
+                return Ok(());
+            }
+            let kind = Term::atom(if is_import { "module" } else { "source_sink" });
+            return Err(throw(machine, "existence_error", &[kind, Term::atom(name)]).into());
+        };
+        let loaded_into = |workspace: &Workspace| {
+            workspace.files().units.get(&identity(&path)).map(|known| known.1.clone())
+        };
+        if again || loaded_into(self).is_none() {
+            self.load_file(machine, &path, module)?;
+        }
+        // The file may be a module of another name.
+        if let Some(actual) = loaded_into(self).filter(|actual| actual != module) {
+            machine.use_module(module, &actual);
+        }
+        Ok(())
+    }
+}
+
+impl Host for Workspace {
+    fn compile_clause<'a>(&self, arena: &'a Bump, clause: Term<'a>) -> Result<Verified, String> {
+        let object = compile_clause(arena, clause).map_err(|diagnostic| diagnostic.message)?;
+        object.verify().map_err(|error| error.to_string())
+    }
+
+    fn load(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Outcome<()> {
+        let (LoadRequest::Module(name) | LoadRequest::File { name, .. }) = request;
+        self.load_request(machine, request).map_err(|fault| match fault {
+            Fault::Thrown(exception) => exception,
+            Fault::Stopped(Stop::Halted(status)) => machine.halt(status),
+            Fault::Stopped(stop) => {
+                if let Stop::Error(report) = stop {
+                    self.listener.reports(vec![report]);
+                }
+                throw(machine, "load_error", &[Term::atom(name)])
+            }
+        })
+    }
+
+    fn warn(&self, machine: &mut Machine, Warning { term, origin }: Warning<'_>) {
+        // What the program has written comes first. A failure shows at the next flush.
+        let _ = machine.flush_output();
+        let report = self.context(machine, origin.as_ref()).warning(term);
+        self.listener.reports(vec![self.located(report, origin.as_ref())]);
+    }
+}
+
+/// `error(Name(Arguments…), _)`.
+fn throw(machine: &mut Machine, name: &str, arguments: &[Term<'_>]) -> Exception {
+    let arena = Bump::new();
+    let formal = Term::apply(&arena, name, arguments, Offset::NONE);
+    machine.exception(Term::apply(&arena, "error", &[formal, Term::Var(0)], Offset::NONE))
+}
+
+/// The same for every way of naming a file.
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
+}
+
+/// An object's source, if it is at hand and has not changed since.
+fn source_of(object: &Path, source: &str) -> Option<PathBuf> {
+    let modified = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
+    let beside = Path::new(source).file_name().map(|name| object.with_file_name(name));
+    let compiled = modified(object)?;
+    beside
+        .into_iter()
+        .chain([source.into()])
+        .find(|path| modified(path).is_some_and(|time| time <= compiled))
+}

@@ -1,0 +1,210 @@
+//! Run-time errors and warnings in words, with terms in the syntax of the user's file.
+
+use flora_compiler::{Language, spell_goal};
+use flora_format::Term;
+use flora_vm::Machine;
+
+use crate::report::Report;
+
+/// A term is cut short after this many characters.
+const LONGEST_TERM: usize = 200;
+
+pub struct Context<'a> {
+    pub machine: &'a Machine,
+    pub language: Language,
+}
+
+fn clipped(text: String) -> String {
+    match text.char_indices().nth(LONGEST_TERM) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text,
+    }
+}
+
+/// An atom such as `zero_divisor`, as words.
+fn words(term: Term<'_>) -> String {
+    term.view().map_or("a value", |(name, _)| name).replace('_', " ")
+}
+
+fn with_article(noun: String) -> String {
+    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
+}
+
+impl Context<'_> {
+    fn value(&self, term: Term<'_>) -> String {
+        // A shared term may be far larger written out than in memory.
+        if term.subterms().nth(100 * LONGEST_TERM).is_some() {
+            return format!("{}(…)", term.view().map_or("", |(name, _)| name));
+        }
+        let mut text = String::new();
+        match term.view() {
+            Some(("/", &[Term::Atom(name, _), Term::Int(arity)])) => {
+                text = format!("{name}/{arity}")
+            }
+            _ => self.language.write_value(
+                &mut text,
+                term,
+                &["_"; 64],
+                &self.machine.syntax().operators,
+            ),
+        }
+        clipped(text)
+    }
+
+    fn goal(&self, goal: Term<'_>) -> String {
+        match goal.view() {
+            Some((name, _)) if name.starts_with("$private") => "a negated goal".to_owned(),
+            _ => format!("`{}`", clipped(spell_goal(goal))),
+        }
+    }
+
+    /// A predicate, from its most general goal.
+    fn predicate(&self, goal: Term<'_>) -> String {
+        match goal.view() {
+            Some((name, args)) if !name.contains('[') => format!("`{name}/{}`", args.len()),
+            _ => self.goal(goal),
+        }
+    }
+
+    pub fn warning(&self, term: Term<'_>) -> Report {
+        match term.view() {
+            Some(("not_a_number", &[value])) => Report::warning(format!(
+                "`{}` is not a number, so this goal fails for it",
+                self.value(value)
+            )),
+            Some(("not_summed", &[value])) => Report::warning(format!(
+                "`{}` is not a number, so the aggregate leaves it out",
+                self.value(value)
+            )),
+            Some(("subclass_cycle", &[class])) => Report::warning(format!(
+                "the class hierarchy has a cycle through `{}`",
+                self.value(class)
+            )),
+            _ => Report::warning(self.value(term)),
+        }
+    }
+
+    /// For a ball that nothing caught.
+    pub fn error(&self, ball: Term<'_>) -> Report {
+        let uncaught = || Report::error(format!("uncaught exception `{}`", self.value(ball)));
+        let Some(("error", &[formal, context])) = ball.view() else { return uncaught() };
+        let Some(mut report) = self.special(formal, context) else {
+            let Some(message) = self.standard(formal) else { return uncaught() };
+            return Report::error(match context.view() {
+                Some(("/", _)) => format!("{message}, in `{}`", self.value(context)),
+                _ => message,
+            });
+        };
+        report.hint = report.hint.filter(|hint| !hint.is_empty());
+        report
+    }
+
+    /// The errors that say all without naming the built-in.
+    fn special(&self, formal: Term<'_>, context: Term<'_>) -> Option<Report> {
+        let atom = |term: Term<'_>, name| term.view() == Some((name, &[]));
+        Some(match formal.view()? {
+            ("instantiation_error", []) if context.view().is_none() => {
+                Report::error("a variable is unbound where its value is needed")
+                    .with_hint("goals run from left to right, so an earlier one must bind it")
+            }
+            ("existence_error", &[kind, name]) if atom(kind, "procedure") => {
+                let report = Report::error(format!("unknown predicate `{}`", self.value(name)));
+                report.with_hint(
+                    self.nearest(name)
+                        .map_or(String::new(), |near| format!("did you mean `{near}`?")),
+                )
+            }
+            ("existence_error", &[kind, name]) if atom(kind, "module") => {
+                Report::error(format!("cannot find the module `{}`", self.value(name))).with_hint(
+                    "put its file beside the one that imports it, or name its folder with -I",
+                )
+            }
+            ("load_error", &[name]) => {
+                Report::error(format!("`{}` cannot be loaded", self.value(name)))
+            }
+            ("permission_error", &[action, kind, goal]) if atom(kind, "incomplete_table") => {
+                if atom(action, "aggregate") {
+                    Report::error(format!("{} aggregates over its own answers", self.goal(goal)))
+                        .with_hint("an aggregate needs all the solutions of its goal before it can give a result")
+                } else {
+                    Report::error(format!("a cut, a condition or `\\+` needs all answers of {} while it is helping to find them", self.goal(goal)))
+                        .with_hint("`tnot` negates such a goal under the well-founded semantics")
+                }
+            }
+            ("resource_error", &[resource])
+                if atom(resource, "memory") || atom(resource, "time") =>
+            {
+                let grown = match context.view() {
+                    Some(("table", &[goal])) => {
+                        format!("; the tables of {} grew most", self.predicate(goal))
+                    }
+                    Some(("clauses", &[goal])) => {
+                        format!("; the clauses of {} grew most", self.predicate(goal))
+                    }
+                    Some(("stacks", &[goal])) => {
+                        format!("; the calls of {} grew most", self.predicate(goal))
+                    }
+                    _ => String::new(),
+                };
+                let flag = if atom(resource, "time") { "--timeout" } else { "--memory" };
+                Report::error(format!("out of {}{grown}", words(resource)))
+                    .with_hint(format!("look for a recursion that does not end, or raise {flag}"))
+            }
+            _ => return None,
+        })
+    }
+
+    fn standard(&self, formal: Term<'_>) -> Option<String> {
+        Some(match formal.view()? {
+            ("instantiation_error", []) => "an argument is not bound enough".to_owned(),
+            ("uninstantiation_error", &[value]) => {
+                format!("expected a variable, found `{}`", self.value(value))
+            }
+            ("type_error", &[Term::Atom("evaluable", _), name]) => {
+                format!("`{}` is no number or arithmetic function", self.value(name))
+            }
+            ("type_error", &[kind, value]) => {
+                format!("expected {}, found `{}`", with_article(words(kind)), self.value(value))
+            }
+            ("domain_error", &[kind, value]) => {
+                format!("`{}` is outside the domain `{}`", self.value(value), self.value(kind))
+            }
+            ("existence_error", &[Term::Atom("source_sink", _), name]) => {
+                format!("there is no file `{}`", self.value(name))
+            }
+            ("existence_error", &[kind, name]) => {
+                format!("there is no {} `{}`", words(kind), self.value(name))
+            }
+            ("permission_error", &[action, kind, value]) => {
+                format!("cannot {} the {} `{}`", words(action), words(kind), self.value(value))
+            }
+            ("evaluation_error", &[Term::Atom("zero_divisor", _)]) => "division by zero".to_owned(),
+            ("evaluation_error", &[Term::Atom("undefined", _)]) => {
+                "the result is not defined".to_owned()
+            }
+            ("evaluation_error", &[what]) => words(what),
+            ("representation_error", &[Term::Atom("acyclic_term", _)]) => {
+                "a cyclic term cannot be used here".to_owned()
+            }
+            ("representation_error", &[what]) => format!("beyond the limit `{}`", self.value(what)),
+            ("resource_error", &[what]) => format!("beyond the limit on {}", words(what)),
+            ("syntax_error", &[Term::Atom(what, _)]) => format!("syntax error: {what}"),
+            ("system_error", &[Term::Atom(what, _)]) => what.to_owned(),
+            _ => return None,
+        })
+    }
+
+    /// The known predicate that is most like `Name/Arity`, if one is at all close.
+    fn nearest(&self, indicator: Term<'_>) -> Option<String> {
+        let &[Term::Atom(name, _), Term::Int(arity)] = indicator.args() else { return None };
+        let spoken =
+            self.machine.visible_predicates().filter(|(known, _)| !known.contains(['$', '[']));
+        let scored = spoken.map(|(known, count)| {
+            (strsim::osa_distance(name, known), count.abs_diff(arity as usize), known, count)
+        });
+        let close = scored.filter(|&(distance, gap, ..)| {
+            distance + gap > 0 && distance <= name.chars().count().div_ceil(3).min(3)
+        });
+        close.min().map(|(_, _, known, count)| format!("{known}/{count}"))
+    }
+}

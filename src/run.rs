@@ -1,0 +1,84 @@
+//! What `florarun` does: load files, ask queries, print answers.
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use crate::report::Report;
+use crate::{Answers, Engine, EngineOptions, Language, Listener, Stop};
+
+pub struct Run {
+    pub files: Vec<PathBuf>,
+    pub queries: Vec<String>,
+    pub language: Option<Language>,
+    pub options: EngineOptions,
+}
+
+struct Console;
+
+impl Listener for Console {
+    fn answers(&self, answers: &Answers) -> io::Result<()> {
+        let mut out = BufWriter::new(io::stdout().lock());
+        write!(out, "{answers}")?;
+        out.flush()
+    }
+
+    fn reports(&self, reports: Vec<Report>) {
+        Report::print_all(reports);
+    }
+}
+
+impl Run {
+    pub fn execute(self) -> ExitCode {
+        let mut engine = Engine::new(self.options.clone(), Arc::new(Console));
+        let outcome = self.load_and_ask(&mut engine);
+        // The process is about to end, which frees memory faster than dropping it would.
+        std::mem::forget(engine);
+        match outcome {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(Stop::Halted(status)) => ExitCode::from(status as u8),
+            Err(Stop::Rejected) => ExitCode::FAILURE,
+            Err(Stop::Error(report)) => {
+                report.print();
+                ExitCode::FAILURE
+            }
+        }
+    }
+
+    fn load_and_ask(&self, engine: &mut Engine) -> Result<(), Stop> {
+        self.files.iter().try_for_each(|file| engine.load(file))?;
+        for query in &self.queries {
+            let answers = engine.query(query, self.language.unwrap_or(engine.language()))?;
+            Console.answers(&answers).map_err(|error| match error.kind() {
+                ErrorKind::BrokenPipe => Stop::Halted(0),
+                _ => Stop::Error(Report::error(format!("cannot write the output: {error}"))),
+            })?;
+        }
+        Ok(())
+    }
+}
+
+pub fn parse_language(name: &str) -> Result<Language, String> {
+    Language::from_extension(name).ok_or_else(|| {
+        let known: Vec<&str> = Language::EXTENSIONS.iter().map(|known| known.0).collect();
+        format!("expected one of {}", known.join(", "))
+    })
+}
+
+/// A number of bytes, with `K`, `M`, `G` or `T` for powers of 1024.
+pub fn parse_size(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_ascii_uppercase();
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|&known| known == unit.trim_end_matches(['B', 'I']));
+    let bytes = power
+        .zip(number.trim().parse::<f64>().ok())
+        .map(|(power, number)| number * 1024f64.powi(power as i32));
+    match bytes {
+        Some(bytes) if bytes >= 4.0 * 1024.0 * 1024.0 => Ok(bytes as usize),
+        Some(_) => Err("the least is 4M".to_owned()),
+        None => Err("expected a size such as 512M or 4G".to_owned()),
+    }
+}

@@ -1,0 +1,50 @@
+//! Reading a built-in's arguments, with ISO's errors for those that are not as they must be.
+
+use flora_format::text::{OperatorError, OperatorKind};
+
+use crate::machine::{Machine, Outcome};
+use crate::term::{Cell, ListEnd};
+
+impl Machine {
+    /// The items of a proper list.
+    pub(crate) fn list_arg(&mut self, list: Cell) -> Outcome<Vec<Cell>> {
+        let mut items = Vec::new();
+        match self.terms.walk_list(list, |item| items.push(item)) {
+            ListEnd::Nil => Ok(items),
+            ListEnd::Variable(_) => Err(self.instantiation_error()),
+            ListEnd::Other(_) => Err(self.type_error("list", list)),
+        }
+    }
+
+    /// Checks that a term is a list, or could become one.
+    pub(crate) fn partial_list_arg(&mut self, list: Cell) -> Outcome<()> {
+        match self.terms.walk_list(list, |_| {}) {
+            ListEnd::Other(_) => Err(self.type_error("list", list)),
+            _ => Ok(()),
+        }
+    }
+
+    /// An atom's name.
+    pub(crate) fn name_arg(&mut self, term: Cell) -> Outcome<String> {
+        let atom = self.atom_arg(term)?;
+        Ok(self.terms.atoms.name(atom).to_owned())
+    }
+
+    /// `op/3` for one name.
+    pub(crate) fn define_operator(&mut self, priority: u16, kind: &str, name: &str) -> Outcome<()> {
+        let Some(kind) = OperatorKind::from_name(kind) else {
+            let culprit = self.terms.atom(kind);
+            return Err(self.domain_error("operator_specifier", culprit));
+        };
+        self.syntax.operators.define(priority, kind, name).map_err(|error| {
+            let name = self.terms.atom(name);
+            match error {
+                OperatorError::Priority => {
+                    self.domain_error("operator_priority", Cell::small(priority.into()))
+                }
+                OperatorError::Comma => self.permission_error("modify", "operator", name),
+                _ => self.permission_error("create", "operator", name),
+            }
+        })
+    }
+}

@@ -1,0 +1,37 @@
+//! The predicates that are written in Rust. Each file has a table of its own, with one row for each
+//! predicate, from which it is both installed and documented.
+
+#[macro_use]
+mod table;
+
+mod arguments;
+mod control;
+mod inline;
+mod linking;
+mod output;
+
+pub use table::Builtin;
+pub(crate) use table::install;
+
+use crate::term::Marks;
+
+/// All built-ins, by topic.
+pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
+    &[
+        ("Control", control::BUILTINS),
+        ("Unification, comparison and types", inline::BUILTINS),
+        ("Output", output::BUILTINS),
+        ("Linking", linking::BUILTINS),
+    ]
+}
+
+/// The state that only built-ins use.
+#[derive(Default)]
+pub(crate) struct Environment {
+    output: output::Output,
+}
+
+impl Environment {
+    /// Marks the atoms and pooled terms that it holds.
+    pub fn mark(&self, _marks: &mut Marks) {}
+}

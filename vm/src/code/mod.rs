@@ -1,0 +1,12 @@
+//! The machine's own code: what stored instructions become once they are linked and fused.
+
+mod block;
+mod liveness;
+mod op;
+mod switch;
+mod translate;
+
+pub use block::{Block, BlockInfo, Link, LinkRef, Pc, R, Registers, Site};
+pub use op::{Op, Outcomes};
+pub use switch::{Candidate, dispatch};
+pub use translate::{Linkage, translate};

@@ -1,0 +1,32 @@
+//! What the machine asks of the program that embeds it.
+
+use bumpalo::Bump;
+use flora_format::Term;
+use flora_format::object::Verified;
+
+use crate::{Machine, Origin, Outcome};
+
+pub trait Host: Send + Sync {
+    /// Compiles `Head :- Body` to one definition of one code entry, or says why it cannot.
+    fn compile_clause<'a>(&self, arena: &'a Bump, clause: Term<'a>) -> Result<Verified, String>;
+
+    /// Finds a file, [loads](Machine::load) it, and runs its goals.
+    fn load(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Outcome<()>;
+
+    fn warn(&self, machine: &mut Machine, warning: Warning<'_>);
+}
+
+#[derive(Clone, Copy)]
+pub enum LoadRequest<'a> {
+    /// The module of this name, which something imports.
+    Module(&'a str),
+    /// A file whose clauses go into `module`. With `again` off, only if it is not loaded yet.
+    File { name: &'a str, module: &'a str, again: bool },
+}
+
+/// Something odd that does not stop the program.
+pub struct Warning<'a> {
+    /// What happened, such as `not_a_number(unknown)`.
+    pub term: Term<'a>,
+    pub origin: Option<Origin>,
+}

@@ -1,0 +1,210 @@
+//! What the machine attends to between steps: signals, garbage, and its memory limit.
+//!
+//! All of it hangs on one comparison per call, of the heap's top with a limit. Whoever wants
+//! attention sets that limit to zero.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
+
+use super::{Exception, Machine, Outcome, Settings};
+use crate::term::{Addr, Cell, Heap, atom};
+
+const CELL: usize = size_of::<Cell>();
+/// The heap grows by at least this many cells between collections.
+const NURSERY: usize = 1 << 18;
+/// The stores grow by at least this many bytes between reviews.
+const REVIEW_STEP: usize = 4 << 20;
+
+/// A reason to stop a running query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signal {
+    Interrupt = 1,
+    Timeout = 2,
+}
+
+#[derive(Default)]
+struct Shared {
+    heap_limit: AtomicUsize,
+    signal: AtomicU8,
+}
+
+/// Stops a machine from another thread, or from a signal handler.
+#[derive(Clone)]
+pub struct Interrupter(Arc<Shared>);
+
+impl Interrupter {
+    /// The query's next call raises an error.
+    pub fn send(&self, signal: Signal) {
+        self.0.signal.store(signal as u8, Ordering::SeqCst);
+        self.0.heap_limit.store(0, Ordering::SeqCst);
+    }
+
+    /// Withdraws a signal that has not been noticed.
+    pub fn clear(&self) {
+        self.0.signal.store(0, Ordering::SeqCst);
+    }
+}
+
+pub struct Attention {
+    shared: Arc<Shared>,
+    settings: Settings,
+    collect_at: Addr,
+    /// The bytes of the program, the tables and the pool at the last review.
+    stored: usize,
+    /// How many bytes they may grow by before the next.
+    allowance: isize,
+    /// The size of the pool at which it is swept.
+    sweep_at: usize,
+}
+
+impl Attention {
+    pub fn new(settings: Settings, heap: &Heap) -> Attention {
+        Attention {
+            shared: Arc::default(),
+            settings,
+            collect_at: heap.top + NURSERY,
+            stored: 0,
+            allowance: REVIEW_STEP as isize,
+            sweep_at: REVIEW_STEP,
+        }
+    }
+
+    #[inline(always)]
+    pub fn request(&self) {
+        self.shared.heap_limit.store(0, Ordering::Relaxed);
+    }
+}
+
+impl Machine {
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(self.attention.shared.clone())
+    }
+
+    #[inline(always)]
+    pub(crate) fn needs_attention(&self) -> bool {
+        self.terms.heap.top.bits() >= self.attention.shared.heap_limit.load(Ordering::Relaxed)
+    }
+
+    /// For loops that make no call. No register may be in use.
+    #[inline(always)]
+    pub(crate) fn attend_if_needed(&mut self) -> Outcome<()> {
+        if self.needs_attention() { self.attend(0) } else { Ok(()) }
+    }
+
+    /// Says that the program or the tables have grown, or hold more garbage, by about `bytes`.
+    #[inline(always)]
+    pub(crate) fn charge(&mut self, bytes: usize) {
+        self.attention.allowance -= bytes as isize;
+        if self.attention.allowance < 0 {
+            self.attention.request();
+        }
+    }
+
+    #[inline(always)]
+    fn pool_bytes(&self) -> usize {
+        self.terms.pool.bytes() + self.terms.atoms.bytes()
+    }
+
+    /// Says that atoms or pooled terms may have been made.
+    #[inline(always)]
+    pub(crate) fn watch_pool(&self) {
+        if self.pool_bytes() > self.attention.sweep_at {
+            self.attention.request();
+        }
+    }
+
+    /// Refuses to build a term of `cells` that the memory limit has no room for.
+    pub(crate) fn require_room(&mut self, cells: usize) -> Outcome<()> {
+        let heap = &self.terms.heap;
+        let fits = cells.saturating_mul(CELL) <= self.attention.settings.memory
+            && heap.used() + cells < heap.capacity() / 4 * 3;
+        if fits { Ok(()) } else { Err(self.out_of("memory")) }
+    }
+
+    fn stack_bytes(&self) -> usize {
+        (self.terms.heap.used() + self.terms.heap.trail.len() * 2 + self.stacks.cells()) * CELL
+    }
+
+    /// The bytes in use, as of the last review.
+    pub fn memory_used(&self) -> usize {
+        self.stack_bytes() + self.attention.stored
+    }
+
+    /// A safe point: the only terms outside the stacks are in the first `arity` registers.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn attend(&mut self, arity: usize) -> Outcome<()> {
+        let Settings { memory, collect_always } = self.attention.settings;
+        let is_pressed = collect_always || self.memory_used() > memory;
+        let must_sweep = is_pressed || self.pool_bytes() > self.attention.sweep_at;
+        if must_sweep || self.terms.heap.top >= self.attention.collect_at {
+            self.collect_heap(arity);
+            let spare = memory.saturating_sub(self.memory_used()).max(memory / 16);
+            let step = (self.stack_bytes().max(NURSERY * CELL)).min(spare) / CELL;
+            self.attention.collect_at = self.terms.heap.top + step;
+        }
+        if must_sweep || self.attention.allowance < 0 {
+            self.review(arity, must_sweep);
+            if self.memory_used() > memory && !must_sweep {
+                return self.attend(arity);
+            }
+        }
+
+        self.terms.heap.reserve(0);
+        let limit = if collect_always {
+            0
+        } else {
+            self.terms.heap.limit().min(self.attention.collect_at).bits()
+        };
+        self.attention.shared.heap_limit.store(limit, Ordering::SeqCst);
+        match self.attention.shared.signal.swap(0, Ordering::SeqCst) {
+            0 if self.memory_used() <= memory => Ok(()),
+            0 => Err(self.out_of("memory")),
+            1 => Err(self.simple_error("system_error", "interrupted")),
+            _ => Err(self.out_of("time")),
+        }
+    }
+
+    /// Frees what it can of the stores, measures them, and sets the next review.
+    fn review(&mut self, arity: usize, sweep_pool: bool) {
+        self.sweep_stores();
+        if sweep_pool {
+            self.sweep_pool(arity);
+        }
+        let bags: usize = self.bags.iter().map(|bag| size_of_val(bag.solutions.cells())).sum();
+        let stored = self.program.bytes() + self.tables.bytes() + self.pool_bytes() + bags;
+        self.attention.stored = stored;
+        let memory = self.attention.settings.memory;
+        let spare = memory.saturating_sub(self.memory_used()) / 2 + memory / 64;
+        let step = self.memory_used().max(REVIEW_STEP).min(spare);
+        self.attention.allowance = step as isize;
+        if sweep_pool {
+            self.attention.sweep_at = self.pool_bytes() + step;
+        }
+    }
+
+    /// `error(resource_error(Resource), Culprit)`, which names what has grown most.
+    #[cold]
+    fn out_of(&mut self, resource: &str) -> Exception {
+        // Once this is caught, what was measured no longer holds.
+        self.attention.allowance = -1;
+        let culprit = self.greatest_consumer();
+        let resource = self.terms.atom(resource);
+        let formal = self.terms.build("resource_error", &[resource]);
+        Exception(self.terms.apply(atom::ERROR, &[formal, culprit]))
+    }
+
+    /// `table(Goal)`, `clauses(Goal)` or `stacks(Goal)`, with the most general goal of a predicate.
+    fn greatest_consumer(&mut self) -> Cell {
+        let tables = self.tables.bytes_by_predicate().map(|(id, bytes)| (bytes, "table", id));
+        let dynamic = self.program.iter().filter(|(_, predicate)| predicate.dynamic);
+        let clauses = dynamic.map(|(id, predicate)| (predicate.relation.bytes(), "clauses", id));
+        let bags: usize = self.bags.iter().map(|bag| size_of_val(bag.solutions.cells())).sum();
+        let stacks = self.busiest_predicate().map(|id| (self.stack_bytes() + bags, "stacks", id));
+        let Some((_, kind, id)) = tables.chain(clauses).chain(stacks).max() else {
+            return self.terms.heap.variable();
+        };
+        let (goal, _) = self.terms.heap.skeleton(self.program[id].functor);
+        self.terms.build(kind, &[goal])
+    }
+}

@@ -1,0 +1,183 @@
+//! Exceptions, ISO's error terms, and the place in the user's source that they belong to.
+
+use std::sync::Arc;
+
+use bumpalo::Bump;
+use flora_format::Term;
+use flora_format::object::Place;
+
+use super::Machine;
+use crate::code::{Op, Pc};
+use crate::host::Warning;
+use crate::term::{Args, Atom, Cell, Functor, View, atom};
+
+/// A ball in flight. It lies on the heap, so it is good only until the machine runs again.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Exception(pub(crate) Cell);
+
+pub type Outcome<T> = Result<T, Exception>;
+
+/// A place in a source.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Origin {
+    pub source: Arc<str>,
+    pub place: Place,
+}
+
+impl Machine {
+    /// What was thrown.
+    pub fn ball<'a>(&self, exception: Exception, arena: &'a Bump) -> Term<'a> {
+        self.terms.export(exception.0, arena, &mut Vec::new())
+    }
+
+    /// An exception that throws `ball`.
+    pub fn exception(&mut self, ball: Term<'_>) -> Exception {
+        Exception(self.terms.import(ball, &mut Vec::new()))
+    }
+
+    /// Passes on what a nested query threw, as thrown there.
+    pub fn rethrow(&mut self, ball: Term<'_>) -> Exception {
+        self.is_rethrowing = self.queries > 0;
+        self.exception(ball)
+    }
+
+    /// The exception that ends the program.
+    pub fn halt(&mut self, status: i64) -> Exception {
+        let status = self.terms.int(status);
+        Exception(self.terms.apply(atom::HALT, &[status]))
+    }
+
+    /// The status, if the exception is the work of `halt/1`. Nothing catches that.
+    pub fn exit_status(&self, exception: Exception) -> Option<i64> {
+        let [status] = exception.0.matching(atom::HALT)?;
+        status.is_int().then(|| status.int())
+    }
+
+    /// Where the latest exception was raised.
+    pub fn thrown_at(&self) -> Option<&Origin> {
+        self.thrown_at.as_ref()
+    }
+
+    /// The user's goal that is running: the op at `pc` if that is the user's, else the last call.
+    pub(crate) fn origin(&self, pc: Pc) -> Option<Origin> {
+        let in_clause = |pc: &Pc| {
+            use Op::*;
+            !matches!(pc.op(), Fail | Unlinked(_) | Control(_) | Return(_) | Stop { .. })
+        };
+        let mut sites = [pc, self.last_calls[1]].into_iter().filter(in_clause);
+        sites.find_map(|pc| pc.site().origin()).map(|(source, place)| Origin { source, place })
+    }
+
+    /// The place of the user's last call.
+    pub fn caller(&self) -> Option<Origin> {
+        self.origin(self.last_calls[1])
+    }
+
+    /// Remembers the place, and names the built-in in an error that has no context yet.
+    pub(super) fn note_thrower(&mut self, exception: Exception, pc: Pc) {
+        if std::mem::take(&mut self.is_rethrowing) {
+            return;
+        }
+        self.thrown_at = self.origin(pc);
+        if let Op::Builtin(predicate, _) = *pc.op()
+            && let Some([_, context]) = exception.0.matching(atom::ERROR)
+            && context.is_var()
+            && let functor = self.program[predicate].functor
+            && !matches!(self.terms.atoms.name(functor.name()).as_bytes(), [b'$', ..] | b"throw")
+        {
+            let indicator = self.terms.indicator(functor);
+            self.terms.heap.bind(context, indicator);
+        }
+    }
+
+    /// Warns, unless the same place has had a warning of this `kind`.
+    pub(crate) fn warn_once(&mut self, kind: &str, culprit: Cell, pc: Pc) {
+        let origin = self.origin(pc);
+        if self.warned.insert((origin.clone(), kind.to_owned())) {
+            let (term, arena) = (self.terms.build(kind, &[culprit]), Bump::new());
+            let term = self.terms.export(term, &arena, &mut Vec::new());
+            self.host.clone().warn(self, Warning { term, origin });
+        }
+    }
+
+    #[cold]
+    pub(super) fn reject_operand(&mut self, term: Cell, pc: Pc) -> Outcome<bool> {
+        if term.is_var() {
+            return Err(self.instantiation_error());
+        }
+        self.warn_once("not_a_number", term, pc);
+        Ok(false)
+    }
+
+    /// `error(Formal, _)`.
+    #[cold]
+    pub(crate) fn error(&mut self, formal: Cell) -> Exception {
+        Exception(self.terms.heap.compound(Functor::new(atom::ERROR, 2), [formal]))
+    }
+
+    /// `error(Kind(Words…, Culprits…), _)`.
+    #[cold]
+    fn error_of(&mut self, kind: &str, words: &[&str], culprits: &[Cell]) -> Exception {
+        let mut args: Vec<Cell> = words.iter().map(|word| self.terms.atom(word)).collect();
+        args.extend(culprits);
+        let formal = self.terms.build(kind, &args);
+        self.error(formal)
+    }
+
+    pub(crate) fn instantiation_error(&mut self) -> Exception {
+        self.error_of("instantiation_error", &[], &[])
+    }
+
+    pub(crate) fn type_error(&mut self, expected: &str, culprit: Cell) -> Exception {
+        self.error_of("type_error", &[expected], &[culprit])
+    }
+
+    pub(crate) fn domain_error(&mut self, domain: &str, culprit: Cell) -> Exception {
+        self.error_of("domain_error", &[domain], &[culprit])
+    }
+
+    pub(crate) fn existence_error(&mut self, kind: &str, culprit: Cell) -> Exception {
+        self.error_of("existence_error", &[kind], &[culprit])
+    }
+
+    pub(crate) fn permission_error(
+        &mut self,
+        action: &str,
+        kind: &str,
+        culprit: Cell,
+    ) -> Exception {
+        self.error_of("permission_error", &[action, kind], &[culprit])
+    }
+
+    /// An error such as `representation_error(max_arity)`.
+    pub(crate) fn simple_error(&mut self, kind: &str, what: &str) -> Exception {
+        self.error_of(kind, &[what], &[])
+    }
+
+    pub(crate) fn system_error(&mut self, reason: &str) -> Exception {
+        self.simple_error("system_error", reason)
+    }
+
+    /// The error for a term that is not of the `expected` type, or is not bound at all.
+    pub(crate) fn expected(&mut self, expected: &str, term: Cell) -> Exception {
+        if term.deref().is_var() {
+            self.instantiation_error()
+        } else {
+            self.type_error(expected, term)
+        }
+    }
+
+    #[inline]
+    pub(crate) fn callable(&mut self, term: Cell) -> Outcome<(Functor, Args)> {
+        term.callable().ok_or_else(|| self.expected("callable", term))
+    }
+
+    #[inline]
+    pub(crate) fn atom_arg(&mut self, term: Cell) -> Outcome<Atom> {
+        match term.view() {
+            View::Atom(atom) => Ok(atom),
+            _ => Err(self.expected("atom", term)),
+        }
+    }
+}

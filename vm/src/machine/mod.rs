@@ -1,0 +1,164 @@
+//! The machine: its state, its loop, and the control that is too involved for an op.
+
+mod attention;
+mod call;
+mod catch;
+mod collect;
+mod error;
+mod findall;
+mod query;
+mod run;
+mod select;
+mod stacks;
+mod sweep;
+
+use std::sync::Arc;
+
+use flora_format::text::Syntax;
+use rustc_hash::FxHashSet;
+
+pub use attention::{Interrupter, Signal};
+pub(crate) use call::{call_n, prunes_continuation};
+pub(crate) use catch::{CATCH_EXIT, catch};
+pub use error::{Exception, Origin, Outcome};
+pub(crate) use findall::{COLLECT, findall};
+pub use query::{Query, Truth};
+pub(crate) use run::FAIL;
+pub(crate) use select::{clause, fact, retract};
+pub(crate) use stacks::{Choice, Frame, Layout, Stacks};
+
+use crate::builtins::{self, Environment};
+use crate::code::{Pc, Registers};
+use crate::host::Host;
+use crate::program::{PredicateId, Program};
+use crate::tabling::Tables;
+use crate::term::{Cell, Numbering, Terms, atom};
+
+/// Where the machine goes next.
+pub(crate) type Step = Outcome<Pc>;
+pub(crate) type Control = fn(&mut Machine) -> Step;
+pub(crate) type Deterministic = fn(&mut Machine) -> Outcome<bool>;
+
+/// The library predicates that the machine itself calls.
+pub(crate) struct Hooks {
+    /// `'$undefined'(Module:Goal)` runs in place of a goal that nothing defines.
+    pub undefined: PredicateId,
+    /// `'$holds'(Module:Goal)` is `call/1`, tabled, so that any goal can be negated.
+    pub holds: PredicateId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// How many bytes the stacks, the tables and the program may take together.
+    pub memory: usize,
+    /// Collect garbage at every call. This is for testing the collector.
+    pub collect_always: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings { memory: 1 << 30, collect_always: false }
+    }
+}
+
+pub struct Machine {
+    pub(crate) terms: Terms,
+    pub(crate) stacks: Stacks,
+    /// The library's last call, and the user's, which is where an error is said to be.
+    pub(crate) last_calls: [Pc; 2],
+    pub(crate) attention: attention::Attention,
+    pub(crate) program: Program,
+    pub(crate) tables: Tables,
+    pub(crate) hooks: Hooks,
+    pub(crate) host: Arc<dyn Host>,
+    pub(crate) environment: Environment,
+    pub(crate) syntax: Syntax,
+    /// Where the latest exception was raised.
+    pub(crate) thrown_at: Option<Origin>,
+    is_rethrowing: bool,
+    /// How many queries are open.
+    pub(crate) queries: usize,
+    bags: Vec<findall::Bag>,
+    warned: FxHashSet<(Option<Origin>, String)>,
+    // Buffers that hot paths reuse.
+    pub(crate) numbering: Numbering,
+    pub(crate) tuple: Vec<Cell>,
+    pub(crate) instances: Vec<Cell>,
+    pub(crate) registers: Registers,
+}
+
+impl Machine {
+    pub fn new(host: Arc<dyn Host>, settings: Settings) -> Box<Machine> {
+        // Twice the limit, as one step may overshoot it before the next check.
+        let capacity = settings.memory.saturating_mul(2).max(1 << 28) / size_of::<Cell>();
+        let mut terms = Terms::new(capacity);
+        // The heap's first cell is the list of delayed literals.
+        terms.heap.push(Cell::NIL);
+        let mut program = Program::default();
+        let mut hook = |name| program.predicate(atom::SYSTEM, terms.functor(name, 1));
+        let hooks = Hooks { undefined: hook("$undefined"), holds: hook("$holds") };
+        let mut machine = Box::new(Machine {
+            stacks: Stacks::new(capacity, &mut terms.heap),
+            attention: attention::Attention::new(settings, &terms.heap),
+            terms,
+            last_calls: [Pc::of(&FAIL); 2],
+            program,
+            tables: Tables::default(),
+            hooks,
+            host,
+            environment: Environment::default(),
+            syntax: Syntax::default(),
+            thrown_at: None,
+            is_rethrowing: false,
+            queries: 0,
+            bags: Vec::new(),
+            warned: FxHashSet::default(),
+            numbering: Numbering::default(),
+            tuple: Vec::new(),
+            instances: Vec::new(),
+            registers: Registers::new(),
+        });
+        builtins::install(&mut machine);
+        machine
+    }
+
+    /// The operators and flags by which Prolog text is read and written now.
+    pub fn syntax(&self) -> &Syntax {
+        &self.syntax
+    }
+
+    /// The names and arities of the predicates that the module `user` can call.
+    pub fn visible_predicates(&self) -> impl Iterator<Item = (&str, usize)> {
+        let is_global = |module| module == atom::USER || module == atom::SYSTEM;
+        let all = self.program.iter().map(|(_, predicate)| predicate);
+        let visible = all
+            .filter(move |p| p.is_defined() && !p.private && (p.exported || is_global(p.module)));
+        visible.map(|predicate| {
+            (self.terms.atoms.name(predicate.functor.name()), predicate.functor.arity())
+        })
+    }
+
+    /// The first `N` arguments of the call, dereferenced.
+    #[inline(always)]
+    pub(crate) fn args<const N: usize>(&self) -> [Cell; N] {
+        std::array::from_fn(|index| self.registers.0[index].deref())
+    }
+
+    #[inline(always)]
+    pub(crate) fn unify(&mut self, left: Cell, right: Cell) -> bool {
+        self.terms.heap.unify(left, right)
+    }
+
+    /// Goes on with the continuation, or backtracks.
+    #[inline(always)]
+    pub(crate) fn proceed_if(&self, success: bool) -> Pc {
+        if success { self.stacks.ret } else { Pc::of(&FAIL) }
+    }
+
+    /// Replaces terms with their stored words, and leaves their variables in `numbering`.
+    #[inline]
+    pub(crate) fn store(&mut self, terms: &mut [Cell]) -> Outcome<()> {
+        let outcome = self.terms.store(terms, &mut self.numbering);
+        outcome.map_err(|_| self.simple_error("representation_error", "acyclic_term"))
+    }
+}

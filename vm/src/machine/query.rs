@@ -1,0 +1,108 @@
+//! Running a goal from outside, one solution at a time. Queries nest: a built-in may start one.
+
+use bumpalo::Bump;
+use flora_format::Term;
+
+use super::{Choice, FAIL, Machine, Outcome};
+use crate::code::{Op, Pc};
+use crate::program::LoadedGoal;
+use crate::term::{Cell, atom};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Truth {
+    Undefined,
+    True,
+}
+
+/// An open query. It must be [closed](Machine::close), the newest first.
+#[must_use]
+pub struct Query {
+    /// Its one argument is a term that holds the variables to show.
+    choice: Choice,
+    start: Option<Pc>,
+    caller: Pc,
+}
+
+static EXHAUSTED: Op = Op::Stop { solved: false };
+static SOLVED: Op = Op::Stop { solved: true };
+static SUCCEED: Op = Op::Return(|_| Ok(Pc::of(&SOLVED)));
+
+/// Its choice point has the goal.
+static START: Op = Op::Control(|machine| {
+    let [_, goal] = machine.stacks.choice.args();
+    machine.push_frame(&SUCCEED, [], std::iter::empty());
+    machine.clear_delays();
+    machine.call(goal)
+});
+
+impl Machine {
+    /// Opens one of a loaded object's goals.
+    pub fn open(&mut self, goal: &LoadedGoal) -> Query {
+        let predicate = &self.program[goal.predicate];
+        let (module, functor) = (predicate.module, predicate.functor);
+        self.open_with(|machine| {
+            let (term, args) = machine.terms.heap.skeleton(functor);
+            (
+                machine.terms.list(args),
+                machine.terms.apply(atom::COLON, &[Cell::atom(module), term]),
+            )
+        })
+    }
+
+    /// Opens a goal of the module `user`. All its variables are shown, in the order of their numbers.
+    pub fn open_term(&mut self, goal: Term<'_>) -> Query {
+        self.open_with(|machine| {
+            let mut variables = Vec::new();
+            let goal = machine.terms.import(goal, &mut variables);
+            (machine.terms.list(variables), goal)
+        })
+    }
+
+    fn open_with(&mut self, build: impl FnOnce(&mut Machine) -> (Cell, Cell)) -> Query {
+        self.queries += 1;
+        // Backtracking to this first choice point gives back what `build` takes.
+        self.open_choice(Pc::of(&EXHAUSTED), 0);
+        let (shown, goal) = build(self);
+        self.push_choice(Pc::of(&EXHAUSTED), [shown, goal], 0);
+        Query {
+            choice: self.stacks.choice,
+            start: Some(Pc::of(&START)),
+            caller: self.last_calls[1],
+        }
+    }
+
+    /// Finds the next solution.
+    pub fn next(&mut self, query: &mut Query) -> Outcome<Option<Truth>> {
+        let solved = self.run(query.start.take().unwrap_or(Pc::of(&FAIL)))?;
+        Ok(solved.then(|| if self.has_delays() { Truth::Undefined } else { Truth::True }))
+    }
+
+    /// The values of the shown variables. Those that are unbound are numbered from 0.
+    pub fn bindings<'a>(&self, query: &Query, arena: &'a Bump) -> &'a [Term<'a>] {
+        let (mut values, mut variables) = (bumpalo::collections::Vec::new_in(arena), Vec::new());
+        let [shown] = query.choice.args();
+        self.terms
+            .walk_list(shown, |value| values.push(self.terms.export(value, arena, &mut variables)));
+        values.into_bump_slice()
+    }
+
+    /// Whether returning to `ret` is a solution of a query.
+    pub(crate) fn ends_query(&self, ret: Pc) -> bool {
+        ret == Pc::of(&SUCCEED)
+    }
+
+    /// Ends a query. An exception from it must be read first, with [`ball`](Machine::ball).
+    pub fn close(&mut self, query: Query) {
+        self.cut_to(query.choice.previous());
+        self.backtrack();
+        self.pop_choice();
+        self.queries -= 1;
+        // The caller's code may have been swept meanwhile, unless a frame still returns to it.
+        let returns_there = self.stacks.ret == query.caller.next();
+        self.last_calls = [if returns_there { query.caller } else { Pc::of(&FAIL) }; 2];
+        if self.queries == 0 {
+            let retired = std::mem::take(&mut self.program.retired_names);
+            self.program.free_names.extend(retired);
+        }
+    }
+}

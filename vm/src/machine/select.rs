@@ -1,0 +1,236 @@
+//! Calling a predicate through an index, and reading or retracting its clauses the same way.
+
+use super::{Choice, FAIL, Machine, Outcome, Step};
+use crate::code::{Op, Pc};
+use crate::program::{Body, Cursor, PredicateId, Probe};
+use crate::term::{Cell, atom};
+
+/// A choice point here has the predicate, the entry to try, a cursor, and then the registers.
+const FIXED: usize = 7;
+
+static NEXT_ROW: Op = Op::Control(Machine::next_row);
+static NEXT_ENTRY: Op = Op::Control(|machine| Ok(machine.retry(0, Machine::run_entry)));
+static NEXT_CLAUSE: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_clause)));
+static NEXT_RETRACTION: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::retract_clause)));
+
+type Visit = fn(&mut Machine, PredicateId, u32) -> Pc;
+
+#[inline(always)]
+fn packed(predicate: PredicateId, entry: u32, cursor: Cursor) -> [Cell; FIXED] {
+    let Cursor { index, keyed, wild, limit, time } = cursor;
+    let [a, b, c, d, e, f] = [predicate.as_u32(), entry, index, keyed, wild, limit].map(i64::from);
+    [a, b, c, d, e, f, time as i64].map(Cell::small)
+}
+
+#[inline(always)]
+fn unpacked(choice: Choice) -> (PredicateId, u32, Cursor) {
+    let [predicate, entry, index, keyed, wild, limit] = choice.args().map(|cell| cell.int() as u32);
+    let time = choice.arg(6).get().int() as u64;
+    (PredicateId::from_u32(predicate), entry, Cursor { index, keyed, wild, limit, time })
+}
+
+/// The predicate whose relation a choice point is going through.
+pub(super) fn relation_in_use(choice: Choice) -> Option<PredicateId> {
+    let alternatives = [&NEXT_ROW, &NEXT_ENTRY, &NEXT_CLAUSE, &NEXT_RETRACTION];
+    alternatives.into_iter().any(|op| choice.resumes_at(op)).then(|| unpacked(choice).0)
+}
+
+#[inline(always)]
+fn repeats_a_variable(args: &[Cell]) -> bool {
+    (1..args.len())
+        .any(|later| args[later].is_var() && args[..later].iter().any(|&arg| arg == args[later]))
+}
+
+/// Gives each variable among `args` its word of the row. They were trailed when the call began.
+#[inline(always)]
+fn overwrite(args: &[Cell], row: &[Cell]) {
+    for (arg, &word) in args.iter().zip(row) {
+        if arg.is_var() {
+            arg.address().set(word);
+        }
+    }
+}
+
+impl Machine {
+    #[inline(always)]
+    fn open_cursor(&mut self, id: PredicateId) -> (Probe, Cursor) {
+        let arity = self.program[id].relation.arity();
+        let probe = Probe::of(&mut self.registers.0[..arity], &self.terms);
+        if self.program[id].dynamic && self.tables.current.is_some() {
+            self.note_read(id, probe.bound);
+        }
+        (probe, self.program[id].relation.open(&probe, &self.registers.0[..arity]))
+    }
+
+    #[inline(never)]
+    pub(super) fn select(&mut self, id: PredicateId) -> Pc {
+        let (probe, cursor) = self.open_cursor(id);
+        let relation = &self.program[id].relation;
+        let args = &self.registers.0[..relation.arity()];
+        if !relation.is_ground() || probe.has_structure || repeats_a_variable(args) {
+            return self.first_entry(id, cursor, &NEXT_ENTRY, 0, Machine::run_entry);
+        }
+        // Ground rows against constants and distinct variables: matching is comparing words.
+        let Some(row) = relation.matching_row(&cursor, cursor.keyed, args) else {
+            return self.backtrack();
+        };
+        let next = relation.matching_row(&cursor, relation.after(&cursor, row), args);
+        for (&arg, &word) in args.iter().zip(relation.words(row)) {
+            if arg.is_var() {
+                self.terms.heap.bind(arg, word);
+            }
+        }
+        if let Some(next) = next {
+            self.push_choice(Pc::of(&NEXT_ROW), packed(id, next, cursor), args.len());
+        }
+        self.stacks.ret
+    }
+
+    fn next_row(&mut self) -> Step {
+        let choice = self.stacks.choice;
+        let (id, row, cursor) = unpacked(choice);
+        self.restore_registers(FIXED, self.program[id].relation.arity());
+        let relation = &self.program[id].relation;
+        let args = &self.registers.0[..relation.arity()];
+        overwrite(args, relation.words(row));
+        match relation.matching_row(&cursor, relation.after(&cursor, row), args) {
+            Some(next) => choice.arg(1).set(Cell::small(next.into())),
+            None => self.pop_choice(),
+        }
+        Ok(self.stacks.ret)
+    }
+
+    /// Visits the first candidate. If there is a second, `retry` finds `extra` registers saved too.
+    #[inline(always)]
+    fn first_entry(
+        &mut self,
+        id: PredicateId,
+        mut cursor: Cursor,
+        retry: &'static Op,
+        extra: usize,
+        visit: Visit,
+    ) -> Pc {
+        let relation = &self.program[id].relation;
+        let args = &self.registers.0[..relation.arity()];
+        let Some(entry) = relation.next_candidate(&mut cursor, args) else { return Pc::of(&FAIL) };
+        self.stacks.entry_choice = self.stacks.choice;
+        if let Some(next) = relation.next_candidate(&mut cursor, args) {
+            self.push_choice(Pc::of(retry), packed(id, next, cursor), args.len() + extra);
+        }
+        visit(self, id, entry)
+    }
+
+    #[inline(always)]
+    fn retry(&mut self, extra: usize, visit: Visit) -> Pc {
+        let choice = self.stacks.choice;
+        let (id, entry, mut cursor) = unpacked(choice);
+        let arity = self.program[id].relation.arity();
+        self.restore_registers(FIXED, arity + extra);
+        self.stacks.entry_choice = choice.previous();
+        match self.program[id].relation.next_candidate(&mut cursor, &self.registers.0[..arity]) {
+            Some(next) => packed(id, next, cursor)
+                .into_iter()
+                .enumerate()
+                .for_each(|(i, cell)| choice.arg(i).set(cell)),
+            None => self.pop_choice(),
+        }
+        visit(self, id, entry)
+    }
+
+    fn run_entry(&mut self, id: PredicateId, entry: u32) -> Pc {
+        match self.program[id].relation.body(entry) {
+            Body::Clause(clause) => clause.code.entry(),
+            Body::Fact => {
+                let success = self.match_head(id, entry);
+                self.proceed_if(success)
+            }
+        }
+    }
+
+    fn match_head(&mut self, id: PredicateId, entry: u32) -> bool {
+        let (args, words) =
+            (self.registers.0.iter().copied(), self.program[id].relation.words(entry));
+        self.terms.heap.unify_stored(args, words, &mut self.instances)
+    }
+
+    /// The register after the head's arguments has the body.
+    fn match_clause(&mut self, id: PredicateId, entry: u32) -> Pc {
+        let relation = &self.program[id].relation;
+        let wanted = self.registers.0[relation.arity()];
+        let stored = match relation.body(entry) {
+            Body::Clause(clause) => clause.source,
+            Body::Fact => Some(Cell::atom(atom::TRUE)),
+        };
+        let success = stored.is_some_and(|stored| {
+            self.match_head(id, entry) && {
+                let body = self.terms.heap.instantiate(stored, &mut self.instances);
+                self.unify(body, wanted)
+            }
+        });
+        self.proceed_if(success)
+    }
+
+    fn retract_clause(&mut self, id: PredicateId, entry: u32) -> Pc {
+        let next = self.match_clause(id, entry);
+        if next != Pc::of(&FAIL) && !self.program[id].relation.is_removed(entry) {
+            self.remove_entry(id, entry);
+        }
+        next
+    }
+
+    /// Puts a head's arguments and then `body` in the registers, and gives the head's predicate.
+    fn load_pattern(
+        &mut self,
+        module: crate::term::Atom,
+        head: Cell,
+        body: Cell,
+    ) -> Outcome<PredicateId> {
+        let (id, args) = self.named(module, head)?;
+        if !body.is_var() {
+            self.callable(body)?;
+        }
+        self.registers
+            .0
+            .iter_mut()
+            .zip(args.chain([body]))
+            .for_each(|(register, arg)| *register = arg);
+        let id = self.owner(id);
+        if !self.program[id].dynamic && self.tables.current.is_some() {
+            self.program.observe(id);
+        }
+        Ok(id)
+    }
+}
+
+/// `clause/2`.
+pub fn clause(machine: &mut Machine) -> Step {
+    let [head, body] = machine.args();
+    let id = machine.load_pattern(atom::USER, head, body)?;
+    let predicate = &machine.program[id];
+    if !predicate.dynamic
+        && (predicate.native.is_some() || predicate.relation.clauses().next().is_some())
+    {
+        let indicator = machine.terms.indicator(predicate.functor);
+        return Err(machine.permission_error("access", "private_procedure", indicator));
+    }
+    let (_, cursor) = machine.open_cursor(id);
+    Ok(machine.first_entry(id, cursor, &NEXT_CLAUSE, 1, Machine::match_clause))
+}
+
+/// `'$fact'/1`.
+pub fn fact(machine: &mut Machine) -> Step {
+    let [head] = machine.args();
+    let id = machine.load_pattern(atom::USER, head, Cell::atom(atom::TRUE))?;
+    let (_, cursor) = machine.open_cursor(id);
+    Ok(machine.first_entry(id, cursor, &NEXT_CLAUSE, 1, Machine::match_clause))
+}
+
+/// `retract/1`.
+pub fn retract(machine: &mut Machine) -> Step {
+    let [clause] = machine.args();
+    let (module, head, body) = machine.clause_parts(atom::USER, clause)?;
+    let id = machine.load_pattern(module, head, body)?;
+    machine.changeable(id)?;
+    let (_, cursor) = machine.open_cursor(id);
+    Ok(machine.first_entry(id, cursor, &NEXT_RETRACTION, 1, Machine::retract_clause))
+}

@@ -1,0 +1,372 @@
+//! Adds a verified object to the program, and takes it out again.
+
+use std::sync::Arc;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use flora_format::object::{
+    self, Code, Declaration, Definition, Entry, Key, Node, NodeId, Object, Place, Symbol, Unpacked,
+    Verified, Word,
+};
+
+use rustc_hash::FxHashSet;
+
+use super::predicate::Unit;
+use super::{Body, Clause, End, PredicateId, UnitId};
+use crate::code::{Block, LinkRef, Linkage, translate};
+use crate::machine::{Machine, Outcome};
+use crate::tabling::TableOptions;
+use crate::term::{Atom, Cell, Functor, Terms, atom};
+
+/// How an object is loaded.
+#[derive(Clone, Copy)]
+pub struct Load<'a> {
+    /// Where its clauses go, unless it is a module itself.
+    pub module: &'a str,
+    /// What errors call its source. The library has none, so errors point at its callers.
+    pub source: Option<&'a str>,
+}
+
+pub struct Loaded {
+    pub unit: UnitId,
+    pub module: String,
+    /// Its directives and queries, for the host to run.
+    pub goals: Vec<LoadedGoal>,
+}
+
+pub struct LoadedGoal {
+    pub(crate) predicate: PredicateId,
+    /// The names of the variables to show.
+    pub shown: Vec<String>,
+    pub place: Place,
+}
+
+/// An object's names in the machine's terms.
+struct Names<'a> {
+    object: &'a Object,
+    atoms: Vec<Atom>,
+    /// Converted when first needed, as most are parts of rules that only their code stands for.
+    nodes: SecondaryMap<NodeId, Option<Cell>>,
+    predicates: Vec<(PredicateId, LinkRef)>,
+}
+
+impl Names<'_> {
+    fn atom(&self, symbol: Symbol) -> Atom {
+        self.atoms[symbol.index()]
+    }
+
+    fn predicate(&self, id: object::PredicateId) -> PredicateId {
+        self.predicates[id.index()].0
+    }
+
+    #[inline]
+    fn known(&self, word: Word) -> Result<Cell, NodeId> {
+        match word.unpack() {
+            Unpacked::Atom(symbol) => Ok(Cell::atom(self.atom(symbol))),
+            Unpacked::Int(value) => Ok(Cell::small(value.into())),
+            Unpacked::Var(number) => Ok(Cell::numbered(number as usize)),
+            Unpacked::Node(node) => self.nodes[node].ok_or(node),
+        }
+    }
+
+    #[inline]
+    fn stored(&mut self, word: Word, terms: &mut Terms) -> Cell {
+        self.known(word).unwrap_or_else(|node| self.convert(node, terms))
+    }
+
+    fn convert(&mut self, root: NodeId, terms: &mut Terms) -> Cell {
+        let (mut pending, mut words, mut last) = (vec![root], Vec::new(), Cell::NIL);
+        while let Some(&node) = pending.last() {
+            last = match &self.object.nodes[node] {
+                _ if let Some(word) = self.nodes[node] => word,
+                Node::Int(value) => terms.int(*value),
+                Node::Big(digits) => {
+                    terms.big(self.object.symbols[*digits].parse().unwrap_or_default())
+                }
+                Node::Float(value) => terms.float(*value),
+                Node::Compound(name, args) => {
+                    words.clear();
+                    for &arg in args {
+                        self.known(arg)
+                            .map_or_else(|node| pending.push(node), |word| words.push(word));
+                    }
+                    if words.len() < args.len() {
+                        continue;
+                    }
+                    terms.pool.compound(Functor::new(self.atom(*name), args.len()), &words)
+                }
+            };
+            self.nodes[node] = Some(last);
+            pending.pop();
+        }
+        last
+    }
+
+    fn is_rule(&self, clause: Word) -> bool {
+        let Unpacked::Node(node) = clause.unpack() else { return false };
+        matches!(&self.object.nodes[node], Node::Compound(name, args) if self.atom(*name) == atom::NECK && args.len() == 2)
+    }
+
+    fn translate(&mut self, code: &Code, source: Option<Arc<str>>, terms: &mut Terms) -> Block {
+        translate(code, source, &mut (self, terms))
+    }
+}
+
+impl Linkage for (&mut Names<'_>, &mut Terms) {
+    fn atom(&self, symbol: Symbol) -> Atom {
+        self.0.atom(symbol)
+    }
+
+    fn name(&self, symbol: Symbol) -> &str {
+        &self.0.object.symbols[symbol]
+    }
+
+    fn term(&mut self, word: Word) -> Cell {
+        self.0.stored(word, self.1)
+    }
+
+    fn link(&self, predicate: object::PredicateId) -> LinkRef {
+        self.0.predicates[predicate.index()].1
+    }
+}
+
+impl Machine {
+    /// Loads all of an object's clauses. Its goals are left to the caller.
+    pub fn load(&mut self, object: &Verified, how: Load<'_>) -> Outcome<Loaded> {
+        let declared = object.declarations.iter().find_map(|(declaration, _)| match declaration {
+            Declaration::Module(name) => Some(&object.symbols[*name]),
+            _ => None,
+        });
+        let module_name = declared.unwrap_or(how.module);
+        let module = self.terms.atoms.intern(module_name);
+        self.program.modules.entry(module).or_default().loaded = true;
+        let mut names = self.names(object, module);
+
+        self.program.loads += 1;
+        let unit = UnitId(self.program.loads);
+        let predicates =
+            object.definitions.iter().map(|definition| names.predicate(definition.predicate));
+        let private_names = object.private.iter().map(|&symbol| names.atom(symbol)).collect();
+        self.program.units.insert(unit, Unit { predicates: predicates.collect(), private_names });
+
+        let source = how.source.map(Arc::from);
+        let mut load_all = || {
+            for (declaration, _) in &object.declarations {
+                self.declare(declaration, module, &mut names)?;
+            }
+            object
+                .definitions
+                .iter()
+                .try_for_each(|definition| self.define(definition, unit, &source, &mut names))
+        };
+        if let Err(exception) = load_all() {
+            self.unload(unit);
+            return Err(exception);
+        }
+        let goals = object.goals.iter().map(|goal| LoadedGoal {
+            predicate: names.predicate(goal.predicate),
+            shown: goal.shown.iter().map(|&name| object.symbols[name].to_owned()).collect(),
+            place: goal.rule.place,
+        });
+        Ok(Loaded { unit, module: module_name.to_owned(), goals: goals.collect() })
+    }
+
+    /// Removes a unit's clauses. Goals that are running keep seeing them.
+    pub fn unload(&mut self, unit: UnitId) {
+        let Some(Unit { predicates, private_names }) = self.program.units.remove(&unit) else {
+            return;
+        };
+        for id in predicates {
+            if self.program[id].private {
+                self.retire_private(id);
+            } else {
+                self.redefine(id);
+                self.tables.invalidate_readers(id);
+            }
+            self.program[id].relation.remove_unit(unit);
+            self.charge(self.program[id].relation.bytes());
+        }
+        self.program.retired_names.extend(private_names);
+    }
+
+    fn retire_private(&mut self, id: PredicateId) {
+        let predicate = &mut self.program[id];
+        predicate.link.unlink();
+        let dispatch = predicate.dispatch.take();
+        self.program.graveyard.extend(dispatch);
+        self.tables.invalidate_calls_of(self.hooks.holds);
+    }
+
+    /// Lets `module` call all that `other` exports.
+    pub fn use_module(&mut self, module: &str, other: &str) {
+        let [module, other] = [module, other].map(|name| self.terms.atoms.intern(name));
+        self.add_use(module, other);
+    }
+
+    /// Makes imports from `name` mean the library, which every module sees anyway.
+    pub fn provide_module(&mut self, name: &str) {
+        let module = self.terms.atoms.intern(name);
+        self.program.modules.entry(module).or_default().loaded = true;
+    }
+
+    fn add_use(&mut self, module: Atom, other: Atom) {
+        let uses = &mut self.program.modules.entry(module).or_default().uses;
+        if !uses.contains(&other) {
+            uses.push(other);
+            self.unlink_all();
+        }
+    }
+
+    fn names<'a>(&mut self, object: &'a Object, module: Atom) -> Names<'a> {
+        self.terms.atoms.reserve(object.symbols.len());
+        let mut atoms: Vec<Atom> =
+            object.symbols.iter().map(|name| self.terms.atoms.intern(name)).collect();
+        for symbol in &object.private {
+            atoms[symbol.index()] = self.program.free_names.pop().unwrap_or_else(|| {
+                self.program.private_names += 1;
+                self.terms.atoms.intern(&format!("$private {}", self.program.private_names))
+            });
+        }
+        let private: FxHashSet<Symbol> = object.private.iter().copied().collect();
+        let predicates = object.predicates.values().map(|predicate| {
+            let module = predicate.module.map_or(module, |name| atoms[name.index()]);
+            let functor = Functor::new(atoms[predicate.name.index()], predicate.arity.into());
+            let id = self.program.predicate(module, functor);
+            self.program[id].private |= private.contains(&predicate.name);
+            (id, self.program[id].link.reference())
+        });
+        let predicates = predicates.collect();
+        Names { object, atoms, nodes: SecondaryMap::new(), predicates }
+    }
+
+    fn declare(
+        &mut self,
+        declaration: &Declaration,
+        module: Atom,
+        names: &mut Names<'_>,
+    ) -> Outcome<()> {
+        let changed = |machine: &mut Machine, predicate| {
+            let id = names.predicate(predicate);
+            machine.redefine(id);
+            id
+        };
+        match *declaration {
+            Declaration::Module(_) => {}
+            Declaration::ImportAll(other) => self.add_use(module, names.atom(other)),
+            Declaration::Export(predicate) => {
+                let id = changed(self, predicate);
+                self.program[id].exported = true;
+            }
+            Declaration::Import { predicate, from } => {
+                let id = changed(self, predicate);
+                self.program[id].imported_from = Some(names.atom(from));
+            }
+            Declaration::Meta { predicate, ref arguments } => {
+                let id = changed(self, predicate);
+                self.program[id].meta = arguments.as_slice().into();
+            }
+            Declaration::Dynamic(predicate) => self.make_dynamic(names.predicate(predicate))?,
+            Declaration::Table { predicate, options } => {
+                let id = changed(self, predicate);
+                let options = names.stored(options, &mut self.terms);
+                self.program[id].table = Some(TableOptions::read(self, id, options)?);
+            }
+            Declaration::Operator { priority, kind, name } => {
+                let symbols = &names.object.symbols;
+                self.define_operator(priority, &symbols[kind], &symbols[name])?;
+            }
+        }
+        Ok(())
+    }
+
+    fn define(
+        &mut self,
+        definition: &Definition,
+        unit: UnitId,
+        source: &Option<Arc<str>>,
+        names: &mut Names<'_>,
+    ) -> Outcome<()> {
+        let id = names.predicate(definition.predicate);
+        if self.program[id].dynamic {
+            self.tables.invalidate_readers(id);
+        } else if !self.program[id].private {
+            self.redefine(id);
+        }
+        let first = self.program[id].relation.next_entry();
+        let rules_of =
+            |code: &Code| &definition.rules[code.rules.start as usize..code.rules.end as usize];
+        let outcome = definition.entries.iter().try_for_each(|entry| match entry {
+            Entry::Rows(rows) => {
+                let words = rows.cells.iter().map(|&word| names.stored(word, &mut self.terms));
+                self.program[id].relation.push_rows(rows.line_steps.len(), words);
+                Ok(())
+            }
+            // Code may stand for several clauses, which must come and go one by one here.
+            Entry::Code(code) if self.program[id].dynamic => {
+                rules_of(code).iter().try_for_each(|rule| {
+                    let stored = names.stored(rule.term, &mut self.terms);
+                    let clause = self.terms.heap.instantiate(stored, &mut Vec::new());
+                    let (_, head, body) = self.clause_parts(self.program[id].module, clause)?;
+                    let origin = source.clone().map(|source| (source, rule.place));
+                    self.add_clause(id, head, body, End::Back, origin)
+                })
+            }
+            Entry::Code(code) => {
+                self.add_code(id, code, rules_of(code), source.clone(), names);
+                Ok(())
+            }
+        });
+        self.program[id].relation.credit(unit, first);
+        self.charge(self.program[id].relation.bytes());
+        outcome
+    }
+
+    fn add_code(
+        &mut self,
+        id: PredicateId,
+        code: &Code,
+        rules: &[object::Rule],
+        source: Option<Arc<str>>,
+        names: &mut Names<'_>,
+    ) {
+        let key = |(column, key): (usize, &Key)| match *key {
+            Key::Any => Cell::numbered(column),
+            Key::Constant(word) => names.stored(word, &mut self.terms),
+            Key::Functor(name, arity) => Functor::new(names.atom(name), arity as usize).cell(),
+        };
+        let words: Vec<Cell> = code.keys.iter().enumerate().map(key).collect();
+        // The compiler makes code of a few ground facts among rules.
+        let is_fact = |rule: &object::Rule| rule.variables.is_empty() && !names.is_rule(rule.term);
+        let source_term =
+            matches!(rules, [rule] if is_fact(rule)).then_some(Cell::atom(atom::TRUE));
+        let is_exact = !words.iter().any(|word| word.is_marker());
+        let clause = Clause {
+            code: names.translate(code, source, &mut self.terms),
+            source: source_term.filter(|_| is_exact),
+        };
+        self.program[id].relation.push(&words, Body::Clause(Box::new(clause)), false);
+    }
+
+    /// Has the host compile `Head :- Body`, to be run in `module`.
+    pub(super) fn compile(
+        &mut self,
+        module: Atom,
+        head: Cell,
+        body: Cell,
+        origin: Option<(Arc<str>, Place)>,
+    ) -> Outcome<Block> {
+        let clause = self.terms.apply(atom::NECK, &[head, body]);
+        let arena = bumpalo::Bump::new();
+        let tree = self.terms.export(clause, &arena, &mut Vec::new());
+        let object =
+            self.host.compile_clause(&arena, tree).map_err(|reason| self.system_error(&reason))?;
+        let Some([Entry::Code(code)]) =
+            object.definitions.first().map(|definition| &definition.entries[..])
+        else {
+            return Err(self.system_error("the host compiled a clause to no code"));
+        };
+        let (source, place) = origin.unzip();
+        let code =
+            Code { places: place.map(|place| (0, place)).into_iter().collect(), ..code.clone() };
+        Ok(self.names(&object, module).translate(&code, source, &mut self.terms))
+    }
+}

@@ -1,0 +1,166 @@
+//! Predicates and modules, and the table that finds them by name.
+
+use std::ops::{Index, IndexMut};
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+
+use super::Relation;
+use crate::code::{Block, Link, Op};
+use crate::tabling::TableOptions;
+use crate::term::{Atom, Functor, Marks};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct PredicateId(u32);
+entity_impl!(PredicateId, "predicate");
+
+/// One load of an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct UnitId(pub(super) u64);
+
+/// A name and an arity in a module. It exists once it is mentioned, defined or not.
+pub struct Predicate {
+    pub module: Atom,
+    pub functor: Functor,
+    pub link: Box<Link>,
+    pub relation: Relation,
+    pub native: Option<Op>,
+    pub dynamic: bool,
+    pub exported: bool,
+    /// Whether the compiler made it up. Only its own unit calls it, so no other link rests on it.
+    pub private: bool,
+    pub table: Option<TableOptions>,
+    /// The arguments that are read in the caller's module.
+    pub meta: Box<[u16]>,
+    pub imported_from: Option<Atom>,
+    /// The predicate that this is another name for, until the program changes.
+    pub alias: Option<PredicateId>,
+    /// Whether its clauses were made from the rest of the program, and go when that changes.
+    pub derived: bool,
+    /// Whether a link rests on how this is defined, or on its not being defined.
+    pub observed: bool,
+    /// The code that `link` leads to, where that is not a clause.
+    pub dispatch: Option<Block>,
+}
+
+impl Predicate {
+    pub fn is_defined(&self) -> bool {
+        self.relation.len() > 0
+            || self.native.is_some()
+            || self.dynamic
+            || self.table.is_some()
+            || self.derived
+    }
+}
+
+#[derive(Default)]
+pub struct Module {
+    pub loaded: bool,
+    /// The modules whose exports it takes.
+    pub uses: Vec<Atom>,
+}
+
+pub(super) struct Unit {
+    pub predicates: Vec<PredicateId>,
+    pub private_names: Vec<Atom>,
+}
+
+#[derive(Default)]
+pub struct Program {
+    predicates: PrimaryMap<PredicateId, Predicate>,
+    by_name: FxHashMap<(Atom, Functor), PredicateId>,
+    pub modules: FxHashMap<Atom, Module>,
+    pub(super) units: FxHashMap<UnitId, Unit>,
+    pub(super) loads: u64,
+    /// The predicates that are linked or observed.
+    pub(super) linked: Vec<PredicateId>,
+    /// A link rests on which predicates have names that start so.
+    pub(super) observed_prefixes: Vec<String>,
+    /// Private names whose unit is gone, and those of them that no running goal can mention.
+    pub retired_names: Vec<Atom>,
+    pub free_names: Vec<Atom>,
+    pub(super) private_names: usize,
+    /// Code that is no longer reached through a link, but may still be running.
+    pub graveyard: Vec<Block>,
+}
+
+impl Program {
+    #[inline]
+    pub fn find(&self, module: Atom, functor: Functor) -> Option<PredicateId> {
+        self.by_name.get(&(module, functor)).copied()
+    }
+
+    #[inline]
+    pub fn predicate(&mut self, module: Atom, functor: Functor) -> PredicateId {
+        self.find(module, functor).unwrap_or_else(|| self.add(module, functor))
+    }
+
+    #[cold]
+    fn add(&mut self, module: Atom, functor: Functor) -> PredicateId {
+        let id = self.predicates.next_key();
+        self.by_name.insert((module, functor), id);
+        self.predicates.push(Predicate {
+            module,
+            functor,
+            link: Link::new(id, functor.arity()),
+            relation: Relation::new(functor.arity()),
+            native: None,
+            dynamic: false,
+            exported: false,
+            private: false,
+            table: None,
+            meta: Box::default(),
+            imported_from: None,
+            alias: None,
+            derived: false,
+            observed: false,
+            dispatch: None,
+        })
+    }
+
+    /// In order of first mention.
+    pub fn iter(&self) -> impl Iterator<Item = (PredicateId, &Predicate)> {
+        self.predicates.iter()
+    }
+
+    pub fn bytes(&self) -> usize {
+        let predicates = self
+            .predicates
+            .values()
+            .map(|predicate| size_of::<Predicate>() + predicate.relation.bytes());
+        predicates.chain(self.graveyard.iter().map(Block::bytes)).sum()
+    }
+
+    pub fn mark(&self, marks: &mut Marks) {
+        for predicate in self.predicates.values() {
+            [predicate.module, predicate.functor.name()]
+                .into_iter()
+                .for_each(|atom| marks.atom(atom));
+            predicate.imported_from.into_iter().for_each(|module| marks.atom(module));
+            marks.cells(predicate.relation.terms());
+            marks.cells(predicate.table.iter().flat_map(TableOptions::terms));
+        }
+        let modules =
+            self.modules.iter().flat_map(|(name, module)| module.uses.iter().chain([name]));
+        let private = self.units.values().flat_map(|unit| &unit.private_names);
+        let spare = self.retired_names.iter().chain(&self.free_names);
+        modules.chain(private).chain(spare).for_each(|&atom| marks.atom(atom));
+        marks.cells(self.graveyard.iter().flat_map(Block::constants).copied());
+    }
+}
+
+impl Index<PredicateId> for Program {
+    type Output = Predicate;
+
+    #[inline(always)]
+    fn index(&self, id: PredicateId) -> &Predicate {
+        &self.predicates[id]
+    }
+}
+
+impl IndexMut<PredicateId> for Program {
+    #[inline(always)]
+    fn index_mut(&mut self, id: PredicateId) -> &mut Predicate {
+        &mut self.predicates[id]
+    }
+}

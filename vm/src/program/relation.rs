@@ -1,0 +1,378 @@
+//! The rows and clauses of one predicate, in order, with the indexes that calls have asked for.
+//!
+//! Entries are only ever added; a removed one stays, stamped with the time of its removal. So a
+//! running call sees the relation as it was when the call began, at no cost to other calls.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::UnitId;
+use super::index::{END, INDEXED_COLUMNS, Index, Pattern, Probe, members};
+use crate::code::Block;
+use crate::term::{Cell, Stored};
+
+pub enum Body {
+    /// The entry's words are the whole fact.
+    Fact,
+    Clause(Box<Clause>),
+}
+
+pub struct Clause {
+    pub code: Block,
+    /// In a dynamic predicate, the stored body. It shares its variables with the entry's words.
+    pub source: Option<Cell>,
+}
+
+/// Where a call has got to.
+#[derive(Clone, Copy)]
+pub struct Cursor {
+    pub index: u32,
+    pub keyed: u32,
+    pub wild: u32,
+    /// Entries from this number on came after the call.
+    pub limit: u32,
+    pub time: u64,
+}
+
+/// Relations this small are scanned.
+const SMALL: u32 = 6;
+const ALIVE: u64 = u64::MAX;
+
+/// How many entries have no key in a column.
+#[derive(Clone, Copy, Default)]
+struct Vagueness {
+    variables: u32,
+    templates: u32,
+}
+
+#[derive(Default)]
+pub struct Relation {
+    arity: usize,
+    count: u32,
+    /// The heads' stored words, entry after entry.
+    words: Vec<Cell>,
+    indexes: Vec<Index>,
+    /// Counts the removals.
+    time: u64,
+    removed: u32,
+    // The next four stay empty for as long as they would say nothing.
+    bodies: Vec<Body>,
+    vagueness: Vec<Vagueness>,
+    removal_times: Vec<u64>,
+    at_front: Vec<bool>,
+    /// Which file gave which entries.
+    origins: Vec<(UnitId, Range<u32>)>,
+    /// Rows that count as removed only while they repeat another.
+    duplicates: Vec<u32>,
+    /// How many entries there were when duplicates were last looked for.
+    distinct_up_to: u32,
+}
+
+impl Relation {
+    pub fn new(arity: usize) -> Relation {
+        Relation { arity, ..Relation::default() }
+    }
+
+    #[inline(always)]
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    pub fn len(&self) -> usize {
+        (self.count - self.removed) as usize
+    }
+
+    #[inline(always)]
+    pub fn is_ground(&self) -> bool {
+        self.bodies.is_empty() && self.vagueness.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn words(&self, entry: u32) -> &[Cell] {
+        &self.words[entry as usize * self.arity..][..self.arity]
+    }
+
+    #[inline(always)]
+    pub fn body(&self, entry: u32) -> &Body {
+        self.bodies.get(entry as usize).unwrap_or(&Body::Fact)
+    }
+
+    pub fn is_removed(&self, entry: u32) -> bool {
+        self.removal_time(entry) != ALIVE
+    }
+
+    #[inline(always)]
+    fn removal_time(&self, entry: u32) -> u64 {
+        self.removal_times.get(entry as usize).copied().unwrap_or(ALIVE)
+    }
+
+    fn is_at_front(&self, entry: u32) -> bool {
+        self.at_front.get(entry as usize).is_some_and(|&front| front)
+    }
+
+    /// All entries in clause order, the removed ones too.
+    fn in_order(&self) -> impl Iterator<Item = u32> {
+        let front = (0..self.at_front.len() as u32).rev().filter(|&entry| self.is_at_front(entry));
+        front.chain((0..self.count).filter(|&entry| !self.is_at_front(entry)))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = u32> {
+        self.in_order().filter(|&entry| !self.is_removed(entry))
+    }
+
+    pub fn push(&mut self, words: &[Cell], body: Body, at_front: bool) {
+        let entry = self.count;
+        self.count += 1;
+        self.words.extend_from_slice(words);
+        if matches!(body, Body::Clause(_)) {
+            self.bodies.resize_with(entry as usize, || Body::Fact);
+            self.bodies.push(body);
+        }
+        if at_front {
+            self.at_front.resize(entry as usize, false);
+            self.at_front.push(true);
+        }
+        for (column, word) in words.iter().enumerate().filter(|(_, word)| word.is_marker()) {
+            self.vagueness.resize(self.arity, Vagueness::default());
+            match word.stored() {
+                Stored::Numbered(_) => self.vagueness[column].variables += 1,
+                _ => self.vagueness[column].templates += 1,
+            }
+        }
+        for index in &mut self.indexes {
+            index.add(entry, words, at_front);
+        }
+    }
+
+    /// Appends `count` ground rows at once.
+    pub fn push_rows(&mut self, count: usize, words: impl Iterator<Item = Cell>) {
+        let first = self.count;
+        self.count += count as u32;
+        self.words.extend(words);
+        for index in &mut self.indexes {
+            for entry in first..self.count {
+                index.add(entry, &self.words[entry as usize * self.arity..][..self.arity], false);
+            }
+        }
+    }
+
+    pub fn remove(&mut self, entry: u32) {
+        if self.removal_times.len() <= entry as usize {
+            self.removal_times.resize(self.count as usize, ALIVE);
+        }
+        self.time += 1;
+        self.removed += 1;
+        self.removal_times[entry as usize] = self.time;
+    }
+
+    /// The number that the next entry will get.
+    pub fn next_entry(&self) -> u32 {
+        self.count
+    }
+
+    /// Notes that `unit` gave the entries from `first` on.
+    pub fn credit(&mut self, unit: UnitId, first: u32) {
+        self.origins.push((unit, first..self.count));
+    }
+
+    pub fn units(&self) -> usize {
+        self.origins.len()
+    }
+
+    pub fn remove_unit(&mut self, unit: UnitId) {
+        let origins = std::mem::take(&mut self.origins);
+        let duplicates = std::mem::take(&mut self.duplicates);
+        for (origin, entries) in origins {
+            if origin == unit {
+                entries.for_each(|entry| _ = (!self.is_removed(entry)).then(|| self.remove(entry)));
+                continue;
+            }
+            self.origins.push((origin, entries.clone()));
+            // The row that one repeated may be gone now.
+            for &entry in duplicates.iter().filter(|entry| entries.contains(entry)) {
+                let words = self.words(entry).to_vec();
+                self.push(&words, Body::Fact, false);
+                self.credit(origin, self.count - 1);
+            }
+        }
+    }
+
+    /// Removes each fact that repeats an earlier one.
+    pub fn hide_duplicates(&mut self) {
+        if std::mem::replace(&mut self.distinct_up_to, self.count) == self.count {
+            return;
+        }
+        let hash = |&entry: &u32| FxBuildHasher.hash_one(self.words(entry));
+        let mut seen = HashTable::with_capacity(self.len());
+        let is_repeat = |entry: &u32| {
+            let same = |&earlier: &u32| self.words(earlier) == self.words(*entry);
+            match seen.entry(hash(entry), same, hash) {
+                hashbrown::hash_table::Entry::Occupied(_) => true,
+                vacant => {
+                    vacant.insert(*entry);
+                    false
+                }
+            }
+        };
+        let facts = self.entries().filter(|&entry| matches!(self.body(entry), Body::Fact));
+        let repeats: Vec<u32> = facts.filter(is_repeat).collect();
+        repeats.iter().for_each(|&entry| self.remove(entry));
+        self.duplicates.extend(repeats);
+    }
+
+    /// The part of `bound` that tells this relation's entries apart.
+    #[inline(always)]
+    fn useful(&self, bound: Pattern) -> Pattern {
+        if self.count <= SMALL {
+            return Pattern::default();
+        }
+        if self.vagueness.is_empty() {
+            return bound;
+        }
+        let few = self.count / 16;
+        let set_of = |test: fn(Vagueness, u32) -> bool| {
+            let columns = self.vagueness.iter().take(INDEXED_COLUMNS).enumerate();
+            columns.fold(0, |set, (column, &vague)| set | u32::from(test(vague, few)) << column)
+        };
+        let mut columns = bound.columns & set_of(|vague, few| vague.variables <= few);
+        if columns == 0 {
+            let best =
+                members(bound.columns).min_by_key(|&column| self.vagueness[column].variables);
+            columns = best.map_or(0, |column| 1 << column);
+        }
+        Pattern {
+            columns,
+            whole: bound.whole & columns & set_of(|vague, few| vague.templates <= few),
+        }
+    }
+
+    #[cold]
+    fn build_index(&mut self, pattern: Pattern) -> usize {
+        let mut index = Index::new(pattern, self.count as usize);
+        self.entries().for_each(|entry| index.add(entry, self.words(entry), false));
+        self.indexes.push(index);
+        self.indexes.len() - 1
+    }
+
+    /// Starts a call. `args` are as [`Probe::of`] left them.
+    #[inline(always)]
+    pub fn open(&mut self, probe: &Probe, args: &[Cell]) -> Cursor {
+        let pattern = self.useful(probe.bound);
+        let known = self.indexes.iter().position(|index| index.pattern == pattern);
+        let index = known.unwrap_or_else(|| self.build_index(pattern));
+        let times = &self.removal_times;
+        let is_gone = |entry: u32| times.get(entry as usize).is_some_and(|&time| time != ALIVE);
+        let (keyed, wild) = self.indexes[index].starts(probe.key(pattern, args), is_gone);
+        Cursor { index: index as u32, keyed, wild, limit: self.count, time: self.time }
+    }
+
+    /// In a ground relation, the first row from `entry` on that has the constants among `args`.
+    #[inline(always)]
+    pub fn matching_row(&self, cursor: &Cursor, mut entry: u32, args: &[Cell]) -> Option<u32> {
+        while entry < cursor.limit {
+            let mut pairs = self.words(entry).iter().zip(args);
+            if pairs.all(|(word, arg)| word == arg || arg.is_var())
+                && self.removal_time(entry) > cursor.time
+            {
+                return Some(entry);
+            }
+            entry = self.after(cursor, entry);
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub fn after(&self, cursor: &Cursor, entry: u32) -> u32 {
+        self.indexes[cursor.index as usize].after(entry)
+    }
+
+    /// Takes the next entry whose symbols agree with `args`.
+    pub fn next_candidate(&self, cursor: &mut Cursor, args: &[Cell]) -> Option<u32> {
+        loop {
+            let rank = |entry: u32| match entry {
+                _ if entry >= cursor.limit => i64::from(END),
+                _ if self.is_at_front(entry) => -1 - i64::from(entry),
+                _ => i64::from(entry),
+            };
+            let is_keyed = rank(cursor.keyed) < rank(cursor.wild);
+            let entry = if is_keyed { cursor.keyed } else { cursor.wild };
+            if entry >= cursor.limit {
+                return None;
+            }
+            let next = self.after(cursor, entry);
+            *(if is_keyed { &mut cursor.keyed } else { &mut cursor.wild }) = next;
+            let agrees = |(&word, &arg): (&Cell, &Cell)| {
+                arg.is_var()
+                    || Pattern::default().symbol(0, word).is_none_or(|s| s == arg.principal())
+            };
+            if self.removal_time(entry) > cursor.time
+                && self.words(entry).iter().zip(args).all(agrees)
+            {
+                return Some(entry);
+            }
+        }
+    }
+
+    /// How many entries [`compact`](Self::compact) would drop.
+    pub fn garbage(&self) -> usize {
+        self.removed as usize - self.duplicates.len()
+    }
+
+    /// Drops the removed entries, and gives back their code. No call may be running on it.
+    pub fn compact(&mut self) -> Vec<Block> {
+        let mut old = std::mem::replace(self, Relation::new(self.arity));
+        let mut duplicates = std::mem::take(&mut old.duplicates);
+        duplicates.sort_unstable();
+        let mut bodies = std::mem::take(&mut old.bodies);
+        let mut unused = Vec::new();
+        // For each old entry, the number of the first new one that is not before it.
+        let mut numbers = vec![0; old.count as usize];
+        for entry in old.in_order() {
+            numbers[entry as usize] = self.count;
+            let body = bodies
+                .get_mut(entry as usize)
+                .map_or(Body::Fact, |b| std::mem::replace(b, Body::Fact));
+            let is_duplicate = duplicates.binary_search(&entry).is_ok();
+            if !old.is_removed(entry) || is_duplicate {
+                self.push(old.words(entry), body, false);
+            } else if let Body::Clause(clause) = body {
+                unused.push(clause.code);
+            }
+            if is_duplicate {
+                self.remove(self.count - 1);
+                self.duplicates.push(self.count - 1);
+            }
+        }
+        let is_kept =
+            |entry: &u32| !old.is_removed(*entry) || duplicates.binary_search(entry).is_ok();
+        for (unit, entries) in &old.origins {
+            let first = entries.clone().next().map_or(0, |entry| numbers[entry as usize]);
+            self.origins
+                .push((*unit, first..first + entries.clone().filter(is_kept).count() as u32));
+        }
+        unused
+    }
+
+    pub fn clauses(&self) -> impl Iterator<Item = &Clause> {
+        self.bodies.iter().filter_map(|body| match body {
+            Body::Clause(clause) => Some(&**clause),
+            Body::Fact => None,
+        })
+    }
+
+    /// Every term that it holds.
+    pub fn terms(&self) -> impl Iterator<Item = Cell> {
+        let in_code =
+            self.clauses().flat_map(|clause| clause.code.constants().iter().chain(&clause.source));
+        self.words.iter().chain(in_code).copied()
+    }
+
+    pub fn bytes(&self) -> usize {
+        (self.words.capacity() + self.bodies.capacity() + self.removal_times.capacity()) * 8
+            + self.indexes.iter().map(Index::bytes).sum::<usize>()
+            + self.clauses().map(|clause| clause.code.bytes()).sum::<usize>()
+    }
+}

@@ -1,0 +1,143 @@
+//! Adding and removing the clauses of dynamic predicates.
+
+use std::sync::Arc;
+
+use flora_format::object::{MAX_ARITY, Place};
+use smallvec::SmallVec;
+
+use super::{Body, Clause, PredicateId};
+use crate::machine::{Exception, Machine, Outcome};
+use crate::term::{Args, Atom, Cell, atom};
+
+/// Where a new clause goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum End {
+    Front,
+    Back,
+}
+
+impl Machine {
+    /// The module of a clause's body, and its head and body, with the head still qualified.
+    pub(crate) fn clause_parts(
+        &mut self,
+        module: Atom,
+        clause: Cell,
+    ) -> Outcome<(Atom, Cell, Cell)> {
+        let (module, clause) = self.unqualified(module, clause)?;
+        let [head, body] = clause.matching(atom::NECK).unwrap_or([clause, Cell::atom(atom::TRUE)]);
+        Ok((module, head, body))
+    }
+
+    /// The predicate that a head or a goal names in `module`, and its arguments.
+    #[inline]
+    pub(crate) fn named(&mut self, module: Atom, head: Cell) -> Outcome<(PredicateId, Args)> {
+        let (module, head) = self.unqualified(module, head)?;
+        let (functor, args) = self.callable(head)?;
+        if functor.arity() > MAX_ARITY {
+            return Err(self.simple_error("representation_error", "max_procedure_arity"));
+        }
+        Ok((self.program.predicate(module, functor), args))
+    }
+
+    /// The predicate whose clauses `id` names: an imported or built-in one, or else itself.
+    pub(crate) fn owner(&mut self, id: PredicateId) -> PredicateId {
+        if self.program[id].is_defined() {
+            return id;
+        }
+        let functor = self.program[id].functor;
+        let modules = self.program[id].imported_from.into_iter().chain([atom::SYSTEM]);
+        let mut found = modules.filter_map(|module| self.program.find(module, functor));
+        found.find(|&other| self.program[other].is_defined()).unwrap_or(id)
+    }
+
+    /// As [`owner`](Self::owner), which must be dynamic or undefined.
+    pub(crate) fn changeable(&mut self, id: PredicateId) -> Outcome<PredicateId> {
+        let id = self.owner(id);
+        if self.program[id].is_defined() && !self.program[id].dynamic {
+            return Err(self.static_procedure(id));
+        }
+        Ok(id)
+    }
+
+    fn static_procedure(&mut self, id: PredicateId) -> Exception {
+        let indicator = self.terms.indicator(self.program[id].functor);
+        self.permission_error("modify", "static_procedure", indicator)
+    }
+
+    /// Facts can become dynamic at any time; compiled clauses cannot.
+    pub(crate) fn make_dynamic(&mut self, id: PredicateId) -> Outcome<()> {
+        let predicate = &self.program[id];
+        if predicate.dynamic {
+            return Ok(());
+        }
+        let relation = &predicate.relation;
+        let has_code =
+            relation.entries().any(|entry| matches!(relation.body(entry), Body::Clause(_)));
+        if has_code || predicate.native.is_some() {
+            return Err(self.static_procedure(id));
+        }
+        self.redefine(id);
+        self.program[id].dynamic = true;
+        Ok(())
+    }
+
+    /// `assert/1` and its kin.
+    pub(crate) fn assert(&mut self, clause: Cell, end: End) -> Outcome<()> {
+        let (module, head, body) = self.clause_parts(atom::USER, clause)?;
+        let (id, _) = self.named(module, head)?;
+        let mut body = if body == Cell::atom(atom::TRUE) { body } else { self.as_body(body)? };
+        let id = self.owner(id);
+        // A tabled predicate with no clauses yet may still become dynamic.
+        if self.program[id].relation.len() > 0 || self.program[id].table.is_none() {
+            self.changeable(id)?;
+        }
+        if self.program[id].module != module && body != Cell::atom(atom::TRUE) {
+            body = self.terms.apply(atom::COLON, &[Cell::atom(module), body]);
+        }
+        self.make_dynamic(id)?;
+        self.add_clause(id, head, body, end, None)
+    }
+
+    pub(crate) fn add_clause(
+        &mut self,
+        id: PredicateId,
+        head: Cell,
+        body: Cell,
+        end: End,
+        origin: Option<(Arc<str>, Place)>,
+    ) -> Outcome<()> {
+        let module = self.program[id].module;
+        let (_, head) = self.unqualified(module, head)?;
+        let (functor, args) = self.callable(head)?;
+        if functor != self.program[id].functor {
+            return Err(self.domain_error("clause_of_predicate", head));
+        }
+        let mut words: SmallVec<[Cell; 8]> = args.chain([body]).collect();
+        self.store(&mut words)?;
+        let source = words.pop();
+        let body = if source == Some(Cell::atom(atom::TRUE)) {
+            Body::Fact
+        } else {
+            let code = self.compile(module, head, body, origin)?;
+            self.charge(code.bytes());
+            Body::Clause(Box::new(Clause { code, source }))
+        };
+        self.program[id].relation.push(&words, body, end == End::Front);
+        self.tables.invalidate_readers_of(id, &words);
+        self.charge(words.len() * 16 + 32);
+        Ok(())
+    }
+
+    pub(crate) fn remove_entry(&mut self, id: PredicateId, entry: u32) {
+        let relation = &mut self.program[id].relation;
+        relation.remove(entry);
+        self.tables.invalidate_readers_of(id, relation.words(entry));
+        // Looking for running calls costs as much as the choice stack is deep.
+        let garbage = relation.garbage();
+        if garbage.is_power_of_two()
+            && garbage > 32.max(relation.len()).max(self.stacks.choice_cells() / 16)
+        {
+            self.compact_relations([id]);
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! SLG resolution with local scheduling.
+//!
+//! A new call runs its clauses to exhaustion, collecting answers. A call of a table that is still
+//! incomplete suspends: its continuation, up to the table that it works for, is copied away. When
+//! the oldest call of a strongly connected component has run its clauses, it resumes those
+//! consumers until none has an answer left to see, and the component is complete. Only then do
+//! answers leave it, so the rest of the machine, and the cut, never meet an unfinished table.
+
+mod answers;
+mod completion;
+mod continuation;
+mod delay;
+mod dependency;
+mod generator;
+mod inspection;
+mod negation;
+mod options;
+mod schedule;
+mod table;
+mod tables;
+mod trie;
+mod well_founded;
+
+pub(crate) use negation::tnot;
+pub use options::TableOptions;
+pub use tables::Tables;

@@ -1,0 +1,75 @@
+//! Well-founded negation of any goal.
+//!
+//! A tabled goal is negated through its table. Any other is first probed, as `\+` would: a true
+//! solution refutes it, and having none proves it. Only if the probe meets an undefined answer or
+//! an incomplete table is the goal given a table, as `'$holds'(Goal)`.
+
+use super::table::TableId;
+use crate::code::{Op, Pc};
+use crate::machine::{Frame, Machine, Step};
+use crate::program::PredicateId;
+use crate::term::{Cell, atom};
+
+/// Its frame has the mark of the probe's choice point.
+pub(super) static PROBE_SUCCEEDED: Op = Op::Return(|machine| {
+    if machine.has_delays() {
+        return machine.table_the_negation(machine.stacks.frame);
+    }
+    machine.cut(machine.stacks.frame.terms::<1>()[0]);
+    machine.pop_choice();
+    machine.fail()
+});
+
+/// Its choice point has the goal.
+static PROBE_FAILED: Op = Op::Control(|machine| {
+    machine.pop_choice();
+    Ok(machine.stacks.ret)
+});
+
+/// `tnot/1`.
+pub fn tnot(machine: &mut Machine) -> Step {
+    let [goal] = machine.args();
+    let (predicate, args) = machine.named(atom::USER, goal)?;
+    if let Some(step) = machine.negate_if_tabled(predicate, args) {
+        return step;
+    }
+    machine.push_choice(Pc::of(&PROBE_FAILED), [goal], 0);
+    let mark = machine.stacks.mark(machine.stacks.choice);
+    machine.push_frame(&PROBE_SUCCEEDED, [mark], std::iter::empty());
+    machine.clear_delays();
+    machine.call(goal)
+}
+
+impl Machine {
+    fn negate_if_tabled(
+        &mut self,
+        predicate: PredicateId,
+        args: impl Iterator<Item = Cell>,
+    ) -> Option<Step> {
+        let entry = self.program.link(predicate)?;
+        let Op::Tabled(tabled) = *entry.op() else { return None };
+        self.enter(predicate, args);
+        Some(self.call_tabled(tabled, entry.next(), true))
+    }
+
+    /// Gives up the probe that returns through `frame`, and negates its goal through a table.
+    pub(super) fn table_the_negation(&mut self, frame: Frame) -> Step {
+        self.cut(frame.terms::<1>()[0]);
+        self.backtrack();
+        let [goal] = self.stacks.choice.args();
+        self.pop_choice();
+        let step = self.negate_if_tabled(self.hooks.holds, [goal].into_iter());
+        step.unwrap_or_else(|| Err(self.system_error("negation needs the library")))
+    }
+
+    /// Negates a table that can get no further true answer, or that has one already.
+    pub(super) fn negate_table(&mut self, id: TableId) -> Pc {
+        if self.tables[id].has_true_answer {
+            return self.backtrack();
+        }
+        if self.tables[id].next_answer(0).is_some() {
+            self.delay_negation(id);
+        }
+        self.stacks.ret
+    }
+}

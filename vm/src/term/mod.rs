@@ -1,0 +1,28 @@
+//! Terms in memory: tagged cells, the heap that backtracks, and the pool that does not.
+
+mod address;
+mod area;
+mod atoms;
+mod bits;
+mod cell;
+mod compact;
+mod convert;
+mod heap;
+mod order;
+mod pool;
+mod record;
+mod store;
+mod terms;
+mod unify;
+mod walk;
+
+pub use address::Addr;
+pub use area::Area;
+pub use atoms::{Atom, Atoms, atom};
+pub use bits::Bits;
+pub use cell::{Args, Cell, Functor, Stored, View};
+pub use heap::{Heap, SLACK, Undo};
+pub use pool::{Boxed, Marks, Pool};
+pub use record::{Record, RecordSpan};
+pub use store::Numbering;
+pub use terms::{ListEnd, Terms};

@@ -1,0 +1,135 @@
+//! Copies of terms that survive backtracking for a while: solutions, balls and continuations.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{Addr, Args, Cell, Heap, Stored};
+
+/// A pointer inside a record is an index, set apart from a pointer to the pool by the top bit.
+const INTERNAL: usize = 1 << 63;
+
+fn internal(index: usize) -> Addr {
+    Addr::from_bits(INTERNAL) + index
+}
+
+/// Cells as they will lie on the heap, so that restoring them is one pass.
+#[derive(Clone, Default)]
+pub struct Record {
+    cells: Vec<Cell>,
+}
+
+/// Terms that were added to a record together. They are the first cells of the span.
+pub type RecordSpan = Range<usize>;
+
+impl Record {
+    pub fn of(heap: &Heap, term: Cell) -> Record {
+        let mut record = Record::default();
+        record.add(heap, &[term]);
+        record
+    }
+
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    pub fn truncate(&mut self, length: usize) {
+        self.cells.truncate(length);
+    }
+
+    /// Copies terms, which keep the variables that they share.
+    #[inline]
+    pub fn add(&mut self, heap: &Heap, terms: &[Cell]) -> RecordSpan {
+        let start = self.cells.len();
+        self.cells.extend(terms.iter().map(|term| term.deref()));
+        if self.cells[start..].iter().any(|term| term.is_pointer()) && !self.copy(heap, start, None)
+        {
+            self.cells.truncate(start);
+            self.cells.extend_from_slice(terms);
+            self.copy(heap, start, Some(FxHashMap::default()));
+        }
+        start..self.cells.len()
+    }
+
+    /// Cheney's scan. Without a map of `copies`, it gives up on a term that is shared or cyclic.
+    fn copy(
+        &mut self,
+        heap: &Heap,
+        start: usize,
+        mut copies: Option<FxHashMap<Cell, Cell>>,
+    ) -> bool {
+        let mut variables = smallvec::SmallVec::<[Cell; 8]>::new();
+        let give_up =
+            if copies.is_some() { usize::MAX } else { self.cells.len() + heap.used() + 64 };
+        let mut scan = start;
+        while scan < self.cells.len() && self.cells.len() <= give_up {
+            let term = self.cells[scan].deref();
+            self.cells[scan] = if term.is_var() {
+                term.address().set(Cell::numbered(scan));
+                variables.push(term);
+                Cell::reference(internal(scan))
+            } else if let Stored::Numbered(index) = term.stored() {
+                Cell::reference(internal(index))
+            } else if !term.is_compound() || !heap.owns(term) {
+                term
+            } else if let Some(copies) = &mut copies {
+                *copies.entry(term).or_insert_with(|| self.append(term))
+            } else {
+                self.append(term)
+            };
+            scan += 1;
+        }
+        for variable in variables {
+            variable.address().set(variable);
+        }
+        scan == self.cells.len()
+    }
+
+    fn append(&mut self, compound: Cell) -> Cell {
+        let copy = compound.moved_to(internal(self.cells.len()));
+        let (functor, args) = compound.parts();
+        if compound.is_structure() {
+            self.cells.push(functor.cell());
+        }
+        self.cells.extend(args);
+        copy
+    }
+
+    /// Builds a span on the heap, and returns its first `count` terms.
+    pub fn restore(&self, heap: &mut Heap, span: RecordSpan, count: usize) -> Args {
+        heap.reserve(span.len());
+        let (top, origin) = (heap.top, internal(span.start));
+        for &cell in &self.cells[span] {
+            let moves = cell.is_pointer() && cell.address() >= origin;
+            heap.push(if moves { cell.moved_to(top + (cell.address() - origin)) } else { cell });
+        }
+        Args::new(top, count)
+    }
+
+    /// Builds the term of a record that [`Record::of`] made.
+    pub fn term(&self, heap: &mut Heap) -> Cell {
+        self.restore(heap, 0..self.cells.len(), 1).get(0)
+    }
+
+    /// Adds an item to the list that this record is.
+    #[inline]
+    pub fn push_item(&mut self, heap: &Heap, item: Cell) {
+        let span = self.add(heap, &[item, Cell::NIL]);
+        self.cells[span.start + 1] = Cell::list(internal(span.end));
+    }
+
+    /// Builds the list of the pushed items, ending in `tail`.
+    pub fn list(&self, heap: &mut Heap, tail: Cell) -> Cell {
+        if self.cells.is_empty() {
+            return tail;
+        }
+        let start = heap.top;
+        self.restore(heap, 0..self.cells.len(), 0);
+        let (mut link, end) = (start + 1, Cell::list(heap.top));
+        while link.get() != end {
+            link = link.get().address() + 1;
+        }
+        link.set(tail);
+        Cell::list(start)
+    }
+}
