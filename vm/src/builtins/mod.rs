@@ -8,18 +8,25 @@ mod arguments;
 mod control;
 mod inline;
 mod linking;
+mod lists;
 mod output;
+mod sub_atom;
+mod terms;
+mod text;
 
 pub use table::Builtin;
 pub(crate) use table::install;
 
-use crate::term::Marks;
+use crate::term::{Atom, Marks};
 
 /// All built-ins, by topic.
 pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
     &[
         ("Control", control::BUILTINS),
         ("Unification, comparison and types", inline::BUILTINS),
+        ("Terms", terms::BUILTINS),
+        ("Atoms and text", text::BUILTINS),
+        ("Length and sorting", lists::BUILTINS),
         ("Output", output::BUILTINS),
         ("Linking", linking::BUILTINS),
     ]
@@ -28,10 +35,14 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
 /// The state that only built-ins use.
 #[derive(Default)]
 pub(crate) struct Environment {
+    /// The atom whose characters were counted last, and their number.
+    measured: Option<(Atom, usize)>,
     output: output::Output,
 }
 
 impl Environment {
     /// Marks the atoms and pooled terms that it holds.
-    pub fn mark(&self, _marks: &mut Marks) {}
+    pub fn mark(&self, marks: &mut Marks) {
+        self.measured.into_iter().for_each(|(atom, _)| marks.atom(atom));
+    }
 }

@@ -81,10 +81,25 @@ impl Machine {
         }
         self.thrown_at = self.origin(pc);
         if let Op::Builtin(predicate, _) = *pc.op()
-            && let Some([_, context]) = exception.0.matching(atom::ERROR)
-            && context.is_var()
             && let functor = self.program[predicate].functor
             && !matches!(self.terms.atoms.name(functor.name()).as_bytes(), [b'$', ..] | b"throw")
+        {
+            self.give_context(exception, functor);
+        }
+    }
+
+    /// Names the predicate in an error that has no context yet. A deterministic built-in that
+    /// programs call directly need not.
+    #[cold]
+    pub(crate) fn raised_by(&mut self, name: &str, arity: usize, error: Exception) -> Exception {
+        let functor = self.terms.functor(name, arity);
+        self.give_context(error, functor);
+        error
+    }
+
+    fn give_context(&mut self, exception: Exception, functor: Functor) {
+        if let Some([_, context]) = exception.0.matching(atom::ERROR)
+            && context.is_var()
         {
             let indicator = self.terms.indicator(functor);
             self.terms.heap.bind(context, indicator);

@@ -1,0 +1,116 @@
+//! Building terms, taking them apart, and comparing their shapes.
+
+use super::Builtin;
+use crate::machine::{Machine, Outcome};
+use crate::term::{Cell, Functor};
+
+pub const BUILTINS: &[Builtin] = &[
+    deterministic!(
+        "functor(?Term, ?Name, ?Arity)",
+        functor,
+        "The name and arity of a term, or a term of new variables that has them."
+    ),
+    deterministic!("arg(+Index, +Term, ?Argument)", arg, "An argument, counted from 1."),
+    deterministic!("=..(?Term, ?List)", univ, "`List` is the term's name and then its arguments."),
+    deterministic!("copy_term(?Term, -Copy)", copy_term, "A copy with new variables."),
+    deterministic!(
+        "term_variables(?Term, -Variables)",
+        |machine, [term, list]| {
+            machine.partial_list_arg(list)?;
+            term_variables(machine, [term, list, Cell::NIL])
+        },
+        "The distinct variables of a term, from left to right."
+    ),
+    deterministic!(
+        "term_variables(?Term, -Variables, ?Tail)",
+        term_variables,
+        "As `term_variables/2`, with a list that ends in `Tail`."
+    ),
+];
+
+fn functor(machine: &mut Machine, [term, name, arity]: [Cell; 3]) -> Outcome<bool> {
+    if !term.is_var() {
+        let (symbol, count) = match term.callable() {
+            Some((functor, _)) => (Cell::atom(functor.name()), functor.arity()),
+            None => (term, 0),
+        };
+        return Ok(machine.unify(name, symbol) && machine.unify(arity, Cell::count(count)));
+    }
+    if name.is_var() || arity.is_var() {
+        return Err(machine.instantiation_error());
+    }
+    if name.is_compound() {
+        return Err(machine.type_error("atomic", name));
+    }
+    let built = match machine.natural_arg(arity)? {
+        0 => name,
+        arity => {
+            let functor = new_functor(machine, name, arity)?;
+            machine.terms.heap.skeleton(functor).0
+        }
+    };
+    Ok(machine.unify(term, built))
+}
+
+/// The functor of a compound that is about to be built.
+fn new_functor(machine: &mut Machine, name: Cell, arity: usize) -> Outcome<Functor> {
+    let name = machine.atom_arg(name)?;
+    if arity > Functor::MAX_ARITY {
+        return Err(machine.simple_error("representation_error", "max_arity"));
+    }
+    machine.require_room(arity)?;
+    Ok(Functor::new(name, arity))
+}
+
+fn arg(machine: &mut Machine, [index, term, argument]: [Cell; 3]) -> Outcome<bool> {
+    let place = argument_place(machine, index, term)?;
+    Ok(place.is_some_and(|place| machine.unify(argument, place.get())))
+}
+
+#[inline]
+fn argument_place(
+    machine: &mut Machine,
+    index: Cell,
+    term: Cell,
+) -> Outcome<Option<crate::term::Addr>> {
+    let index = machine.natural_arg(index)?;
+    if !term.is_compound() {
+        return Err(machine.expected("compound", term));
+    }
+    let (_, args) = term.parts();
+    Ok((1..=args.len()).contains(&index).then(|| args.address(index - 1)))
+}
+
+fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Outcome<bool> {
+    if !term.is_var() {
+        machine.partial_list_arg(list)?;
+        let parts = match term.callable() {
+            Some((functor, args)) => {
+                machine.terms.list(std::iter::once(Cell::atom(functor.name())).chain(args))
+            }
+            None => machine.terms.list([term]),
+        };
+        return Ok(machine.unify(list, parts));
+    }
+    let built = match machine.list_arg(list)?[..] {
+        [] => return Err(machine.domain_error("non_empty_list", list)),
+        [constant] if constant.is_atomic() => constant,
+        [other] => return Err(machine.expected("atomic", other)),
+        [name, ref args @ ..] => {
+            let functor = new_functor(machine, name, args.len())?;
+            machine.terms.heap.compound(functor, args.iter().copied())
+        }
+    };
+    Ok(machine.unify(term, built))
+}
+
+fn copy_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Outcome<bool> {
+    let term = machine.terms.copy(term);
+    Ok(machine.unify(copy, term))
+}
+
+fn term_variables(machine: &mut Machine, [term, list, tail]: [Cell; 3]) -> Outcome<bool> {
+    let variables = machine.terms.heap.variables(term);
+    let variables = machine.terms.heap.list(variables, tail);
+    Ok(machine.unify(list, variables))
+}
