@@ -11,6 +11,7 @@ mod code;
 mod host;
 mod machine;
 mod program;
+mod stream;
 mod tabling;
 mod term;
 

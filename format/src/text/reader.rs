@@ -16,7 +16,7 @@ pub fn read_term<'a>(
     arena: &'a Bump,
     syntax: &Syntax,
 ) -> Result<Clause<'a>, SyntaxError> {
-    let mut reader = Reader::new(text, arena);
+    let mut reader = Reader::within(text, arena);
     reader.lexer.advance();
     let clause = reader.sentence(syntax)?;
     if let Token::FullStop = reader.lexer.token {
@@ -100,12 +100,17 @@ type Step<'a> = Result<Option<Operand<'a>>, Box<SyntaxError>>;
 impl<'a> Reader<'a> {
     /// A reader at the start of `text`, or after its first line if that names an interpreter.
     pub fn new(text: &'a str, arena: &'a Bump) -> Self {
-        let mut lexer = Lexer::new(text, arena);
+        let mut reader = Reader::within(text, arena);
         if text.starts_with("#!") {
-            lexer.skip_line();
+            reader.lexer.skip_line();
         }
+        reader
+    }
+
+    /// A reader of text that is not the start of a file.
+    pub fn within(text: &'a str, arena: &'a Bump) -> Self {
         Reader {
-            lexer,
+            lexer: Lexer::new(text, arena),
             arena,
             frames: Vec::new(),
             parts: Vec::new(),

@@ -21,6 +21,8 @@ pub struct WriteOptions<'a> {
     pub priority: u16,
     /// Write `f(a, b)` and `A = B`.
     pub spacing: bool,
+    /// Write `...` for what is nested deeper than this, or is further along a list.
+    pub max_depth: Option<usize>,
     pub operators: &'a Operators,
     /// The name of each variable number. Those beyond it are written `_G<number>`.
     pub variables: &'a [&'a str],
@@ -35,6 +37,7 @@ impl<'a> WriteOptions<'a> {
             number_vars: true,
             priority: CLAUSE_PRIORITY,
             spacing: false,
+            max_depth: None,
             operators,
             variables: &[],
         }
@@ -57,9 +60,11 @@ pub(super) fn write_part(
     options: &WriteOptions<'_>,
     is_operand: bool,
 ) {
-    let mut writer = Writer { start: out.len(), out, options, prefix: None, tasks: Vec::new() };
+    let mut writer =
+        Writer { start: out.len(), out, options, prefix: None, depth: 1, tasks: Vec::new() };
     writer.term(term, options.priority, is_operand);
-    while let Some(task) = writer.tasks.pop() {
+    while let Some((task, depth)) = writer.tasks.pop() {
+        writer.depth = depth;
         writer.perform(task);
     }
 }
@@ -98,6 +103,14 @@ pub fn write_quoted_atom(out: &mut String, name: &str) {
     out.push('\'');
 }
 
+/// Writes the name that `'$VAR'(number)` stands for: `A` to `Z`, then `A1`, and so on.
+pub fn write_variable_name(out: &mut String, number: u64) {
+    out.push(char::from(b'A' + (number % 26) as u8));
+    if number >= 26 {
+        append(out, format_args!("{}", number / 26));
+    }
+}
+
 fn append(out: &mut String, text: std::fmt::Arguments<'_>) {
     // Writing to a string cannot fail.
     let _ = out.write_fmt(text);
@@ -123,10 +136,21 @@ struct Writer<'w, 't> {
     options: &'w WriteOptions<'w>,
     /// The last token, if it was a prefix operator.
     prefix: Option<&'t str>,
-    tasks: Vec<Task<'t>>,
+    /// How deep the running task is in the whole term, from 1.
+    depth: usize,
+    tasks: Vec<(Task<'t>, usize)>,
 }
 
 impl<'t> Writer<'_, 't> {
+    /// Leaves a task for a part of the term that is being written.
+    fn postpone(&mut self, task: Task<'t>) {
+        self.tasks.push((task, self.depth + 1));
+    }
+
+    fn is_too_deep(&self) -> bool {
+        self.options.max_depth.is_some_and(|most| self.depth > most)
+    }
+
     fn perform(&mut self, task: Task<'t>) {
         match task {
             Task::Operand(term, limit) => self.term(term, limit, true),
@@ -134,19 +158,19 @@ impl<'t> Writer<'_, 't> {
             Task::Arguments([]) => self.out.push(')'),
             Task::Arguments([next, rest @ ..]) => {
                 self.comma();
-                self.tasks.push(Task::Arguments(rest));
+                self.tasks.push((Task::Arguments(rest), self.depth));
                 self.term(*next, ARGUMENT_PRIORITY, false);
             }
             Task::Tail(tail) => match tail.view() {
                 Some((NIL, [])) => self.out.push(']'),
-                Some((LIST, &[item, rest])) => {
+                Some((LIST, &[item, rest])) if !self.is_too_deep() => {
                     self.comma();
-                    self.tasks.push(Task::Tail(rest));
+                    self.postpone(Task::Tail(rest));
                     self.term(item, ARGUMENT_PRIORITY, false);
                 }
                 _ => {
                     self.out.push('|');
-                    self.tasks.push(Task::Close(']'));
+                    self.postpone(Task::Close(']'));
                     self.term(tail, ARGUMENT_PRIORITY, false);
                 }
             },
@@ -169,6 +193,7 @@ impl<'t> Writer<'_, 't> {
     /// Writes the start of `term`, and leaves tasks for the rest.
     fn term(&mut self, term: Term<'t>, limit: u16, is_operand: bool) {
         match term {
+            _ if self.is_too_deep() => self.token(|out| out.push_str("...")),
             Term::Var(number) => match self.options.variables.get(number as usize) {
                 Some(name) => self.token(|out| out.push_str(name)),
                 None => self.token(|out| append(out, format_args!("_G{number}"))),
@@ -189,20 +214,15 @@ impl<'t> Writer<'_, 't> {
     fn compound(&mut self, compound: &'t Compound<'t>, limit: u16) {
         match (compound.name, compound.args, self.operator(compound)) {
             ("$VAR", &[Term::Int(number @ 0..)], _) if self.options.number_vars => {
-                self.token(|out| {
-                    out.push(char::from(b'A' + (number % 26) as u8));
-                    if number >= 26 {
-                        append(out, format_args!("{}", number / 26));
-                    }
-                });
+                self.token(|out| write_variable_name(out, number as u64));
             }
             (LIST, &[item, tail], _) if !self.options.ignore_ops => {
                 self.open('[', Task::Tail(tail));
-                self.tasks.push(Task::Argument(item, ARGUMENT_PRIORITY));
+                self.postpone(Task::Argument(item, ARGUMENT_PRIORITY));
             }
             ("{}", &[inside], _) if !self.options.ignore_ops => {
                 self.open('{', Task::Close('}'));
-                self.tasks.push(Task::Argument(inside, CLAUSE_PRIORITY));
+                self.postpone(Task::Argument(inside, CLAUSE_PRIORITY));
             }
             (name, operands, Some((priority, kind))) => {
                 if priority > limit {
@@ -213,8 +233,8 @@ impl<'t> Writer<'_, 't> {
             (name, [first, rest @ ..], None) => {
                 self.atom(name);
                 self.out.push('(');
-                self.tasks.push(Task::Arguments(rest));
-                self.tasks.push(Task::Argument(*first, ARGUMENT_PRIORITY));
+                self.postpone(Task::Arguments(rest));
+                self.postpone(Task::Argument(*first, ARGUMENT_PRIORITY));
             }
             (name, [], None) => self.atom(name),
         }
@@ -236,19 +256,19 @@ impl<'t> Writer<'_, 't> {
                 } else {
                     self.prefix = Some(name);
                 }
-                return self.tasks.push(Task::Operand(first, right_limit));
+                return self.postpone(Task::Operand(first, right_limit));
             }
-            OperatorKind::Xf | OperatorKind::Yf => self.tasks.push(Task::Postfix(name)),
+            OperatorKind::Xf | OperatorKind::Yf => self.postpone(Task::Postfix(name)),
             OperatorKind::Xfx | OperatorKind::Xfy | OperatorKind::Yfx => {
-                self.tasks.push(Task::Operand(operands[1], right_limit));
-                self.tasks.push(Task::Infix(name, priority));
+                self.postpone(Task::Operand(operands[1], right_limit));
+                self.postpone(Task::Infix(name, priority));
             }
         }
         // A left operand that is open to the right at this priority would take the operator in.
         let is_greedy = matches!(first, Term::Compound(left) if self.operator(left)
             .is_some_and(|(inner, kind)| kind.right_limit(inner) == priority));
         let left_limit = if is_greedy { priority - 1 } else { kind.left_limit(priority) };
-        self.tasks.push(Task::Operand(first, left_limit));
+        self.postpone(Task::Operand(first, left_limit));
     }
 
     /// The operator with which `compound` is written.
@@ -272,7 +292,7 @@ impl<'t> Writer<'_, 't> {
 
     fn open(&mut self, bracket: char, closing: Task<'t>) {
         self.token(|out| out.push(bracket));
-        self.tasks.push(closing);
+        self.postpone(closing);
     }
 
     fn atom(&mut self, name: &str) {

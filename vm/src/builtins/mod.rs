@@ -7,9 +7,9 @@ mod table;
 mod arguments;
 mod control;
 mod inline;
+mod io;
 mod linking;
 mod lists;
-mod output;
 mod sub_atom;
 mod terms;
 mod text;
@@ -17,6 +17,7 @@ mod text;
 pub use table::Builtin;
 pub(crate) use table::install;
 
+use crate::stream::Streams;
 use crate::term::{Atom, Marks};
 
 /// All built-ins, by topic.
@@ -27,7 +28,11 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("Terms", terms::BUILTINS),
         ("Atoms and text", text::BUILTINS),
         ("Length and sorting", lists::BUILTINS),
-        ("Output", output::BUILTINS),
+        ("Streams", io::streams::BUILTINS),
+        ("Characters and bytes", io::characters::BUILTINS),
+        ("Reading terms", io::reading::BUILTINS),
+        ("Writing terms", io::writing::BUILTINS),
+        ("Flags and operators", io::flags::BUILTINS),
         ("Linking", linking::BUILTINS),
     ]
 }
@@ -37,7 +42,8 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
 pub(crate) struct Environment {
     /// The atom whose characters were counted last, and their number.
     measured: Option<(Atom, usize)>,
-    output: output::Output,
+    streams: Streams,
+    flags: io::flags::Flags,
 }
 
 impl Environment {
