@@ -13,6 +13,7 @@ mod lists;
 mod sub_atom;
 mod terms;
 mod text;
+mod tables;
 
 pub use table::Builtin;
 pub(crate) use table::install;
@@ -33,6 +34,7 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("Reading terms", io::reading::BUILTINS),
         ("Writing terms", io::writing::BUILTINS),
         ("Flags and operators", io::flags::BUILTINS),
+        ("Tables", tables::BUILTINS),
         ("Linking", linking::BUILTINS),
     ]
 }

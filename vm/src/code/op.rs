@@ -273,6 +273,8 @@ pub enum Op {
     Select(PredicateId),
     /// Goes through the predicate's tables. Its clauses start at the next op.
     Tabled(PredicateId),
+    /// As `Tabled`, for a predicate with table options.
+    TabledSpecially(PredicateId),
     /// Says in which module an argument is to be read.
     Qualify {
         term: R,

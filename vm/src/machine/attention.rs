@@ -100,6 +100,11 @@ impl Machine {
         }
     }
 
+    /// Says that much may have become garbage.
+    pub(crate) fn review_soon(&mut self) {
+        self.charge(self.attention.allowance.max(0) as usize / 4 + 1024);
+    }
+
     #[inline(always)]
     fn pool_bytes(&self) -> usize {
         self.terms.pool.bytes() + self.terms.atoms.bytes()

@@ -133,6 +133,15 @@ impl Machine {
         Ok(root.deref())
     }
 
+    /// Makes success run a goal that has no cut, and then go on as before.
+    pub(crate) fn call_on_success(&mut self, module: Atom, goal: Cell) {
+        self.push_frame(
+            &AFTER_CONJUNCT,
+            [goal, Cell::atom(module), Cell::ZERO],
+            std::iter::empty(),
+        );
+    }
+
     fn solve_frame(&mut self) -> Step {
         let [goal, module, mark] = self.stacks.frame.terms();
         self.stacks.pop_frame();

@@ -244,6 +244,9 @@ impl Machine {
                 Op::Tabled(predicate) => {
                     goto!(attempt!(self.call_tabled(predicate, pc.next(), false)))
                 }
+                Op::TabledSpecially(predicate) => {
+                    goto!(attempt!(self.call_special(predicate, pc.next())))
+                }
                 Op::Qualify { term, module } => {
                     if reg!(term)
                         .matching::<2>(atom::COLON)

@@ -94,7 +94,9 @@ impl Program {
     fn definition(&self, id: PredicateId, mut prelude: Vec<Op>) -> (Option<Block>, Pc) {
         let predicate = &self[id];
         let relation = &predicate.relation;
-        prelude.extend(predicate.table.as_ref().map(|_| Op::Tabled(id)));
+        prelude.extend(predicate.table.map(|options| {
+            if options.is_special() { Op::TabledSpecially(id) } else { Op::Tabled(id) }
+        }));
         if predicate.native.is_none() && !predicate.dynamic && relation.len() <= MOST_SWITCHED {
             let candidate = |entry| match relation.body(entry) {
                 Body::Clause(clause) => Some((clause.code.entry(), relation.words(entry))),

@@ -268,7 +268,8 @@ impl Machine {
             Declaration::Table { predicate, options } => {
                 let id = changed(self, predicate);
                 let options = names.stored(options, &mut self.terms);
-                self.program[id].table = Some(TableOptions::read(self, id, options)?);
+                self.program[id].table =
+                    Some(TableOptions::read(self, options, self.program[id].functor.arity())?);
             }
             Declaration::Operator { priority, kind, name } => {
                 let symbols = &names.object.symbols;

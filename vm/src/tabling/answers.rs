@@ -3,6 +3,7 @@
 //! A call's variables are trailed once, before its choice point is pushed. Each answer then just
 //! overwrites them, and backtracking from one answer to the next has nothing to undo.
 
+use super::subsumption::NEXT_SUBSUMED;
 use super::table::{Literal, TableId};
 use super::well_founded::Value;
 use crate::code::{Op, Pc};
@@ -143,7 +144,10 @@ impl Machine {
     }
 
     pub(crate) fn sweep_tables(&mut self) {
-        let reading = self.stacks.choices().filter(|choice| choice.resumes_at(&NEXT_ANSWER));
+        let reading = self
+            .stacks
+            .choices()
+            .filter(|choice| choice.resumes_at(&NEXT_ANSWER) || choice.resumes_at(&NEXT_SUBSUMED));
         self.tables
             .sweep(|| reading.map(|choice| TableId::from_cell(choice.arg(0).get())).collect());
     }

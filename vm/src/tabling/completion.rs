@@ -66,6 +66,9 @@ impl Tables {
             let id = self.member(position);
             self[id].state = State::Complete;
             self[id].answers.seal();
+            if !self.contenders.is_empty() {
+                self.contenders.remove(&id);
+            }
             // Each of a component's tables depends on all, which a ring says with fewest edges.
             if is_volatile || is_stale {
                 let next = if position + 1 < positions.end { position + 1 } else { leader };

@@ -100,7 +100,7 @@ impl Machine {
     /// The error for a goal that wants all of a table's answers while it is helping to find them.
     #[cold]
     fn needs_incomplete(&mut self, action: &str, table: TableId) -> Exception {
-        let goal = self.table_goal(table);
+        let goal = self.table_goal(table, None);
         self.permission_error(action, "incomplete_table", goal)
     }
 }

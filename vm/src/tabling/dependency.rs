@@ -130,11 +130,12 @@ impl Tables {
             self.schedule.stack[position as usize].is_stale |= is_stale;
             note(&mut self.dependencies.reading_all, catcher);
         }
+        self.contenders.remove(&id);
         self.retire(id);
     }
 
     /// Retires tables, and all that depend on them. An incomplete one is retired when it completes.
-    fn invalidate_each(&mut self, mut pending: Vec<Weak>) {
+    pub(super) fn invalidate_each(&mut self, mut pending: Vec<Weak>) {
         while let Some(weak) = pending.pop() {
             let Some(id) = self.upgrade(weak) else { continue };
             if self[id].state == State::Incomplete {

@@ -7,6 +7,7 @@
 //! answers leave it, so the rest of the machine, and the cut, never meet an unfinished table.
 
 mod answers;
+mod best;
 mod completion;
 mod continuation;
 mod delay;
@@ -16,6 +17,8 @@ mod inspection;
 mod negation;
 mod options;
 mod schedule;
+mod special;
+mod subsumption;
 mod table;
 mod tables;
 mod trie;

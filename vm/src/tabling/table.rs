@@ -25,7 +25,7 @@ impl TableId {
 }
 
 /// A reference that can tell when its table has been dropped, though the id is used again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Weak {
     pub id: TableId,
     pub generation: u32,
@@ -41,7 +41,7 @@ pub enum State {
 }
 
 /// What a conditional answer waits for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Literal {
     /// That an answer of a table holds.
     Answer(Weak, u32),

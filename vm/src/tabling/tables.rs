@@ -4,10 +4,12 @@ use std::ops::{Index, IndexMut};
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::best::Contenders;
 use super::dependency::Dependencies;
 use super::schedule::Schedule;
+use super::subsumption::Generals;
 use super::table::{State, Table, TableId, Weak};
 use super::trie::TupleSet;
 use crate::code::Pc;
@@ -30,6 +32,8 @@ pub struct Tables {
     free: Vec<TableId>,
     pub(super) schedule: Schedule,
     pub(super) dependencies: Dependencies,
+    pub(super) generals: Generals,
+    pub(super) contenders: FxHashMap<TableId, Contenders>,
 }
 
 impl Tables {
@@ -74,6 +78,11 @@ impl Tables {
         };
         calls.tables[number as usize] = id.into();
         (id, true)
+    }
+
+    pub(super) fn find(&mut self, predicate: PredicateId, call: &[Cell]) -> Option<TableId> {
+        let calls = self.calls.get_mut(predicate.index())?.as_mut()?;
+        calls.tables[calls.tuples.find(call)? as usize].expand()
     }
 
     fn calls(&self, predicate: PredicateId) -> Option<&Calls> {
@@ -133,6 +142,7 @@ impl Tables {
         }
         thinned.into_iter().for_each(|predicate| self.compact_calls(predicate));
         self.prune_dependencies();
+        self.prune_generals();
     }
 
     fn compact_calls(&mut self, predicate: PredicateId) {
@@ -155,7 +165,9 @@ impl Tables {
     pub fn mark(&self, marks: &mut Marks) {
         let calls = self.calls.iter().flatten().map(|calls| &calls.tuples);
         let answers = self.tables.values().map(|table| &table.answers);
-        for tuples in calls.chain(answers).chain(self.dependencies.keys()) {
+        let contested = self.contenders.values().map(|contenders| &contenders.keys);
+        self.generals.mark(marks);
+        for tuples in calls.chain(answers).chain(contested).chain(self.dependencies.keys()) {
             marks.cells(tuples.words().iter().copied());
         }
         marks.cells(self.schedule.terms.cells().iter().copied());
@@ -169,7 +181,10 @@ impl Tables {
             .map(|calls| calls.tuples.bytes() + calls.tables.capacity() * 4);
         let tables =
             self.tables.values().filter(|table| table.state != State::Free).map(Table::bytes);
-        calls.chain(tables).sum::<usize>() + self.schedule.bytes() + self.dependencies.bytes()
+        calls.chain(tables).sum::<usize>()
+            + self.schedule.bytes()
+            + self.dependencies.bytes()
+            + self.generals.bytes()
     }
 
     pub fn bytes_by_predicate(&self) -> impl Iterator<Item = (PredicateId, usize)> {

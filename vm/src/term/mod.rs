@@ -13,6 +13,7 @@ mod pool;
 mod record;
 mod store;
 mod terms;
+mod truncate;
 mod unify;
 mod walk;
 

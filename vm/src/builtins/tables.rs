@@ -1,0 +1,63 @@
+//! Looking into tables, and dropping them.
+
+use super::Builtin;
+use crate::machine::{Machine, Outcome};
+use crate::term::Cell;
+
+pub const BUILTINS: &[Builtin] = &[
+    deterministic!(
+        "abolish_all_tables",
+        abolish_all,
+        "Frees all tables. No answer changes, as tables follow updates anyway."
+    ),
+    deterministic!(
+        "abolish_table_call(:Goal)",
+        |machine, [goal]| machine.abolish_tables(goal).map(|()| true),
+        "Frees the tables whose calls unify with `Goal`."
+    ),
+    deterministic!(
+        "$tabled_calls(:Goal, -Calls)",
+        calls,
+        "The calls that unify with `Goal` and have a table."
+    ),
+    deterministic!(
+        "$residuals(:Goal, -Pairs)",
+        residuals,
+        "`Answer-Literals` for each way in which an answer of a table holds or may hold."
+    ),
+    deterministic!(
+        "$rivals(+Table, +Key, -Rivals)",
+        rivals,
+        "The unbeaten answers of the current table that have this key."
+    ),
+    deterministic!(
+        "$supersede(+Table, +Key, +Value, +Beaten)",
+        |machine, [table, key, value, beaten]| machine
+            .supersede(table, key, value, beaten)
+            .map(|()| true),
+        "Announces the current table's next answer, and withdraws those that it beats."
+    ),
+];
+
+fn abolish_all(machine: &mut Machine, []: [Cell; 0]) -> Outcome<bool> {
+    machine.tables.invalidate_all();
+    machine.review_soon();
+    Ok(true)
+}
+
+fn calls(machine: &mut Machine, [goal, calls]: [Cell; 2]) -> Outcome<bool> {
+    let found = machine.tabled_calls(goal)?;
+    let list = machine.terms.list(found);
+    Ok(machine.unify(calls, list))
+}
+
+fn residuals(machine: &mut Machine, [goal, pairs]: [Cell; 2]) -> Outcome<bool> {
+    let found = machine.residuals(goal)?;
+    let list = machine.terms.list(found);
+    Ok(machine.unify(pairs, list))
+}
+
+fn rivals(machine: &mut Machine, [table, key, rivals]: [Cell; 3]) -> Outcome<bool> {
+    let list = machine.rivals(table, key)?;
+    Ok(machine.unify(rivals, list))
+}
