@@ -183,9 +183,12 @@ impl Machine {
 
     /// The first call of a predicate, with its arguments in the registers.
     #[cold]
-    pub(super) fn link_and_enter(&mut self, predicate: PredicateId) -> Step {
+    pub(super) fn link_and_enter(&mut self, mut predicate: PredicateId) -> Step {
         if let Some(entry) = self.program.link(predicate) {
             return Ok(entry);
+        }
+        while let Some(target) = self.program[predicate].alias {
+            predicate = target;
         }
         let (module, functor) = (self.program[predicate].module, self.program[predicate].functor);
         let Some(hook) = self.program.link(self.hooks.undefined) else {
