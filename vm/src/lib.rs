@@ -15,7 +15,7 @@ mod stream;
 mod tabling;
 mod term;
 
-pub use arithmetic::Number;
+pub use arithmetic::{Number, functions};
 pub use builtins::{Builtin, builtins};
 pub use host::{Host, LoadRequest, Warning};
 pub use machine::{

@@ -60,13 +60,18 @@ impl Binary {
     }
 }
 
+const CONSTANTS: &[(&str, f64)] =
+    &[("pi", std::f64::consts::PI), ("e", std::f64::consts::E), ("epsilon", f64::EPSILON)];
+
 pub fn constant(name: &str) -> Option<Number> {
-    Some(match name {
-        "pi" => Float(std::f64::consts::PI),
-        "e" => Float(std::f64::consts::E),
-        "epsilon" => Float(f64::EPSILON),
-        _ => return None,
-    })
+    CONSTANTS.iter().find(|(known, _)| *known == name).map(|&(_, value)| Float(value))
+}
+
+/// The name and arity of everything that can be evaluated.
+pub fn functions() -> impl Iterator<Item = (&'static str, usize)> {
+    let constants = CONSTANTS.iter().map(|&(name, _)| (name, 0));
+    let unary = UNARY.iter().map(|function| (function.name, 1));
+    constants.chain(unary).chain(BINARY.iter().map(|function| (function.name, 2)))
 }
 
 const fn unary(name: &'static str, apply: fn(Number) -> Value) -> Unary {

@@ -4,5 +4,5 @@ mod evaluate;
 mod functions;
 mod number;
 
-pub use functions::{Binary, Fault, Unary};
+pub use functions::{Binary, Fault, Unary, functions};
 pub use number::Number;

@@ -30,6 +30,7 @@ pub const BUILTINS: &[Builtin] = &[
 ];
 
 static LONGER: Op = Op::Control(|machine| {
+    machine.attend_if_needed()?;
     let [tail, length, known, added] = machine.stacks.choice.args();
     machine.pop_choice();
     lengthen(machine, tail, length, known.as_count(), added.as_count())

@@ -6,10 +6,14 @@ mod table;
 
 mod arguments;
 mod control;
+mod database;
+mod globals;
 mod inline;
+mod integers;
 mod io;
 mod linking;
 mod lists;
+mod solutions;
 mod sub_atom;
 mod terms;
 mod text;
@@ -29,6 +33,10 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("Terms", terms::BUILTINS),
         ("Atoms and text", text::BUILTINS),
         ("Length and sorting", lists::BUILTINS),
+        ("Integers", integers::BUILTINS),
+        ("All solutions", solutions::BUILTINS),
+        ("The database", database::BUILTINS),
+        ("Global values", globals::BUILTINS),
         ("Streams", io::streams::BUILTINS),
         ("Characters and bytes", io::characters::BUILTINS),
         ("Reading terms", io::reading::BUILTINS),
@@ -44,6 +52,7 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
 pub(crate) struct Environment {
     /// The atom whose characters were counted last, and their number.
     measured: Option<(Atom, usize)>,
+    globals: globals::Globals,
     streams: Streams,
     flags: io::flags::Flags,
 }
@@ -51,6 +60,7 @@ pub(crate) struct Environment {
 impl Environment {
     /// Marks the atoms and pooled terms that it holds.
     pub fn mark(&self, marks: &mut Marks) {
+        self.globals.mark(marks);
         self.measured.into_iter().for_each(|(atom, _)| marks.atom(atom));
     }
 }

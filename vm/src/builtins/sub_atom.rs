@@ -24,6 +24,7 @@ struct Wanted {
 
 /// The choice point has the atom's size and the next span, and then the five registers.
 static NEXT: Op = Op::Control(|machine| {
+    machine.attend_if_needed()?;
     let [size, before, length, start, end] = machine.stacks.choice.args().map(Cell::as_count);
     machine.restore_registers(5, 5);
     machine.pop_choice();
@@ -52,6 +53,7 @@ fn answer(machine: &mut Machine, wanted: &Wanted, size: usize, span: Span) -> Pc
             let text = machine.terms.atoms.name(wanted.whole)[span.start..span.end].to_owned();
             machine.unify_atom(part, &text)
         });
+    machine.watch_pool();
     machine.proceed_if(success)
 }
 

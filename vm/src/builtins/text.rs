@@ -72,6 +72,11 @@ pub const BUILTINS: &[Builtin] = &[
         join_or_split,
         "Joins atoms and numbers with a separator, or splits `Atom` at it if a part is unbound."
     ),
+    deterministic!(
+        "$char_class(+Code, +Class)",
+        char_class,
+        "`Code` is a character of a class of `char_type/2` that is named by an atom."
+    ),
 ];
 
 /// How a list stands for a character.
@@ -251,6 +256,31 @@ fn name(machine: &mut Machine, [atomic, codes]: [Cell; 2]) -> Outcome<bool> {
 fn recase(machine: &mut Machine, [from, to]: [Cell; 2], case: fn(&str) -> String) -> Outcome<bool> {
     let text = case(&spelling(machine, from)?);
     Ok(machine.unify_atom(to, &text))
+}
+
+fn char_class(machine: &mut Machine, [code, class]: [Cell; 2]) -> Outcome<bool> {
+    let (character, name) = (Unit::Code.read(machine, code)?, machine.atom_arg(class)?);
+    Ok(match machine.terms.atoms.name(name) {
+        "alnum" => character.is_alphanumeric(),
+        "alpha" | "csym" => character.is_alphanumeric() || character == '_',
+        "csymf" => character.is_alphabetic() || character == '_',
+        "ascii" => character.is_ascii(),
+        "cntrl" => character.is_control(),
+        "digit" => character.is_ascii_digit(),
+        "space" => character.is_whitespace(),
+        "white" => matches!(character, ' ' | '\t'),
+        "graph" => !character.is_whitespace() && !character.is_control(),
+        "print" => !character.is_control(),
+        "punct" => character.is_ascii_punctuation(),
+        "lower" => character.is_lowercase(),
+        "upper" => character.is_uppercase(),
+        "end_of_line" => matches!(character, '\n' | '\r'),
+        "newline" => character == '\n',
+        "period" => matches!(character, '.' | '?' | '!'),
+        "quote" => matches!(character, '\'' | '"' | '`'),
+        "paren" => "()[]{}".contains(character),
+        _ => return Err(machine.domain_error("char_type", class)),
+    })
 }
 
 fn join(machine: &mut Machine, parts: Cell, separator: &str, whole: Cell) -> Outcome<bool> {

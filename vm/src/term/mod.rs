@@ -11,6 +11,7 @@ mod heap;
 mod order;
 mod pool;
 mod record;
+mod shape;
 mod store;
 mod terms;
 mod truncate;

@@ -1,0 +1,167 @@
+//! Declaring, abolishing and inspecting whole predicates.
+
+use rustc_hash::FxHashSet;
+
+use super::Builtin;
+use crate::machine::{Machine, Outcome};
+use crate::program::PredicateId;
+use crate::term::{Atom, Cell, Functor, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    deterministic!(
+        "$indicated(:Indicator, -Head)",
+        indicated,
+        "The most general goal of `Name/Arity`, with its module."
+    ),
+    deterministic!("$dynamic(:Head)", dynamic, "Makes a predicate that has no rules dynamic."),
+    deterministic!(
+        "$changeable(:Head)",
+        changeable,
+        "Makes an undefined predicate dynamic, and raises an error for a static one."
+    ),
+    deterministic!("$undeclare(:Head)", undeclare, "Makes an empty dynamic predicate undefined."),
+    deterministic!(
+        "$indicators(:Pattern, -Wanted, -Indicators)",
+        indicators,
+        "`Wanted` is the pattern as `Module:(Name/Arity)`. The list has all that may match it."
+    ),
+    deterministic!(
+        "$properties(:Head, -Properties)",
+        properties,
+        "The properties of the predicate that a goal would call."
+    ),
+    deterministic!("$modules(-Names)", modules, "The modules that define something."),
+];
+
+impl Machine {
+    /// Whether the module is one that comes with Flora.
+    fn is_library(&self, module: Atom) -> bool {
+        let system = self.program.modules.get(&atom::SYSTEM);
+        module == atom::SYSTEM || system.is_some_and(|system| system.uses.contains(&module))
+    }
+
+    /// Whether a program gave the predicate, and not the compiler or the linker.
+    fn is_stated(&self, id: PredicateId) -> bool {
+        let predicate = &self.program[id];
+        predicate.is_defined() && !predicate.private && !predicate.derived
+    }
+}
+
+fn indicated(machine: &mut Machine, [indicator, head]: [Cell; 2]) -> Outcome<bool> {
+    let (module, indicator) = machine.unqualified(atom::USER, indicator)?;
+    let Some([name, arity]) = indicator.matching(atom::SLASH) else {
+        return Err(machine.expected("predicate_indicator", indicator));
+    };
+    let (module, name) = machine.unqualified(module, name)?;
+    if arity.is_var() {
+        return Err(machine.instantiation_error());
+    }
+    machine.atom_arg(name)?;
+    let arity = machine.natural_arg(arity)?;
+    let functor = machine.new_functor(name, arity)?;
+    let (goal, _) = machine.terms.heap.skeleton(functor);
+    let goal = machine.terms.apply(atom::COLON, &[Cell::atom(module), goal]);
+    Ok(machine.unify(head, goal))
+}
+
+fn owner(machine: &mut Machine, head: Cell) -> Outcome<PredicateId> {
+    let (id, _) = machine.named(atom::USER, head)?;
+    Ok(machine.owner(id))
+}
+
+fn dynamic(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome<bool> {
+    let id = owner(machine, head)?;
+    machine.make_dynamic(id).map(|()| true)
+}
+
+fn changeable(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome<bool> {
+    let (id, _) = machine.named(atom::USER, head)?;
+    let id = machine.changeable(id)?;
+    machine.make_dynamic(id).map(|()| true)
+}
+
+fn undeclare(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome<bool> {
+    let id = owner(machine, head)?;
+    if machine.program[id].relation.len() == 0 {
+        machine.redefine(id);
+        machine.program[id].dynamic = false;
+    }
+    Ok(true)
+}
+
+/// Strips up to two module prefixes, the caller's and the program's, which may be unbound.
+fn with_module(mut module: Cell, mut term: Cell) -> (Cell, Cell) {
+    for _ in 0..2 {
+        [module, term] = term.matching(atom::COLON).unwrap_or([module, term]);
+    }
+    (module, term)
+}
+
+fn indicators(machine: &mut Machine, [pattern, wanted, list]: [Cell; 3]) -> Outcome<bool> {
+    let (module, indicator) = with_module(Cell::atom(atom::USER), pattern);
+    let (general, parts) = machine.terms.heap.skeleton(Functor::new(atom::SLASH, 2));
+    let is_pair = machine.unify(indicator, general);
+    let ((module, name), arity) = (with_module(module, parts.get(0)), parts.get(1));
+    let checked = (machine.optional_atom_arg(name), machine.optional_natural_arg(arity));
+    let (true, (Ok(known_name), Ok(known_arity))) = (is_pair, checked) else {
+        return Err(machine.type_error("predicate_indicator", indicator));
+    };
+    let known_module = machine.optional_atom_arg(module)?;
+    let candidates: Vec<PredicateId> = match (known_module, known_name, known_arity) {
+        (Some(module), Some(name), Some(arity @ ..=Functor::MAX_ARITY)) => {
+            machine.program.find(module, Functor::new(name, arity)).into_iter().collect()
+        }
+        _ => (machine.program.iter())
+            .filter(|(_, each)| known_module.is_none_or(|module| module == each.module))
+            .filter(|(_, each)| known_name.is_none_or(|name| name == each.functor.name()))
+            .map(|(id, _)| id)
+            .collect(),
+    };
+    let mut found = Vec::new();
+    for id in candidates {
+        let (module, functor) = (machine.program[id].module, machine.program[id].functor);
+        if machine.is_stated(id) && (known_module.is_some() || !machine.is_library(module)) {
+            let indicator = machine.terms.indicator(functor);
+            found.push(machine.terms.apply(atom::COLON, &[Cell::atom(module), indicator]));
+        }
+    }
+    let indicator = machine.terms.apply(atom::SLASH, &[name, arity]);
+    let qualified = machine.terms.apply(atom::COLON, &[module, indicator]);
+    Ok(machine.unify(wanted, qualified) && machine.unify_list(list, found))
+}
+
+fn properties(machine: &mut Machine, [head, list]: [Cell; 2]) -> Outcome<bool> {
+    let (named, _) = machine.named(atom::USER, head)?;
+    let Ok(Some(id)) = machine.program.resolve(named) else { return Ok(false) };
+    let predicate = &machine.program[id];
+    let (home, is_built_in) = (predicate.module, predicate.module == atom::SYSTEM);
+    let flags = [
+        ("defined", true),
+        ("built_in", is_built_in),
+        ("dynamic", predicate.dynamic),
+        ("static", !predicate.dynamic),
+        ("tabled", predicate.table.is_some()),
+        ("exported", predicate.exported),
+    ];
+    let mut found: Vec<Cell> = flags
+        .iter()
+        .filter(|(_, holds)| *holds)
+        .map(|(name, _)| machine.terms.atom(name))
+        .collect();
+    if !is_built_in {
+        let count = Cell::count(machine.program[id].relation.len());
+        found.push(machine.terms.build("number_of_clauses", &[count]));
+        if home != machine.program[named].module {
+            found.push(machine.terms.build("imported_from", &[Cell::atom(home)]));
+        }
+    }
+    Ok(machine.unify_list(list, found))
+}
+
+fn modules(machine: &mut Machine, [list]: [Cell; 1]) -> Outcome<bool> {
+    let stated = machine.program.iter().filter(|&(id, _)| machine.is_stated(id));
+    let all = std::iter::once(atom::USER).chain(stated.map(|(_, predicate)| predicate.module));
+    let mut seen = FxHashSet::default();
+    let names: Vec<Cell> = all.filter(|&module| seen.insert(module)).map(Cell::atom).collect();
+    Ok(machine.unify_list(list, names))
+}
