@@ -63,7 +63,10 @@ impl<'c> Dialect<'c> {
                         self.import(module, diagnostics);
                     }
                 }
-                Some(("use_module", &[modules] | &[modules, _])) => {
+                Some(
+                    ("use_module" | "ensure_loaded" | "consult" | "include", &[modules])
+                    | ("use_module", &[modules, _]),
+                ) => {
                     for module in one_or_many(modules) {
                         self.import(module, diagnostics);
                     }

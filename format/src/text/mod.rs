@@ -4,7 +4,6 @@
 //! - Integers may have a radix, as in `16'ff`, and quoted text may hold a tab.
 //! - An operator may be an operand without parentheses if it is a word or is quoted (`table-1`),
 //!   comes last after an infix operator (`X = +`), or is in a predicate indicator (`=.. / 2`).
-//! - A minus sign belongs to a number only when it touches it: `- 1` is `-(1)`.
 
 mod characters;
 mod complaints;

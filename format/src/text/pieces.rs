@@ -35,17 +35,35 @@ pub fn search_clause_end(text: &str) -> ClauseSearch {
     }
 }
 
-/// Converts the characters of every token that is not quoted.
+/// Converts each character into one other, except in tokens that `text` itself has in quotes.
 pub fn convert_characters(text: &str, convert: impl Fn(char) -> char) -> String {
-    let arena = Bump::new();
-    let (mut lexer, mut out) = (Lexer::new(text, &arena), String::new());
-    while !matches!(lexer.token, Token::EndOfText) {
+    let (arena, converted) = (Bump::new(), text.chars().map(convert).collect::<String>());
+    let first_token = |text| {
+        let mut lexer = Lexer::new(text, &arena);
         lexer.advance();
-        out.push_str(&text[lexer.previous_end..lexer.start]);
-        match lexer.spelling() {
-            quoted if quoted.contains(['\'', '"', '`']) => out.push_str(quoted),
-            plain => out.extend(plain.chars().map(&convert)),
-        }
+        lexer.span()
+    };
+    // What is left of both texts, from the same character on.
+    let (mut plain, mut changed, mut out) = (text, converted.as_str(), String::new());
+    while !changed.is_empty() {
+        let token = first_token(changed);
+        let is_in_both = |quote| plain.starts_with(quote) && changed.starts_with(quote);
+        let piece = if token.start > 0 {
+            &changed[..token.start]
+        } else if ["'", "\"", "`", "0'"].into_iter().any(is_in_both) {
+            &plain[first_token(plain)]
+        } else {
+            &changed[token]
+        };
+        out.push_str(piece);
+        (plain, changed) = (skip_as_many(plain, piece), skip_as_many(changed, piece));
     }
     out
+}
+
+/// `text` without as many characters as `piece` has.
+fn skip_as_many<'t>(text: &'t str, piece: &str) -> &'t str {
+    let mut characters = text.chars();
+    piece.chars().for_each(|_| _ = characters.next());
+    characters.as_str()
 }

@@ -212,7 +212,6 @@ impl<'a> Reader<'a> {
         self.lexer.advance();
         let atom = Operand { term: Term::Atom(name, start), priority: 0, start };
         if name == "-"
-            && next_byte.is_ascii_digit()
             && let Some(term) = number(self.lexer.token, true, self.arena)
         {
             self.lexer.advance();

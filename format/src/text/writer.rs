@@ -60,8 +60,14 @@ pub(super) fn write_part(
     options: &WriteOptions<'_>,
     is_operand: bool,
 ) {
-    let mut writer =
-        Writer { start: out.len(), out, options, prefix: None, depth: 1, tasks: Vec::new() };
+    let mut writer = Writer {
+        start: out.len(),
+        out,
+        options,
+        follows_prefix: false,
+        depth: 1,
+        tasks: Vec::new(),
+    };
     writer.term(term, options.priority, is_operand);
     while let Some((task, depth)) = writer.tasks.pop() {
         writer.depth = depth;
@@ -134,8 +140,8 @@ struct Writer<'w, 't> {
     /// Where the term starts in `out`.
     start: usize,
     options: &'w WriteOptions<'w>,
-    /// The last token, if it was a prefix operator.
-    prefix: Option<&'t str>,
+    /// The last token was a prefix operator.
+    follows_prefix: bool,
     /// How deep the running task is in the whole term, from 1.
     depth: usize,
     tasks: Vec<(Task<'t>, usize)>,
@@ -254,7 +260,11 @@ impl<'t> Writer<'_, 't> {
                 if self.is_spaced(name, priority) {
                     self.out.push(' ');
                 } else {
-                    self.prefix = Some(name);
+                    self.follows_prefix = true;
+                }
+                if name == "-" && self.may_start_with_digit(first) {
+                    self.open('(', Task::Close(')'));
+                    return self.postpone(Task::Argument(first, CLAUSE_PRIORITY));
                 }
                 return self.postpone(Task::Operand(first, right_limit));
             }
@@ -282,8 +292,23 @@ impl<'t> Writer<'_, 't> {
         }
     }
 
+    /// A minus sign before such a term could be read as a part of its first number.
+    fn may_start_with_digit(&self, term: Term<'_>) -> bool {
+        match term {
+            Term::Int(value) => value >= 0,
+            Term::Big(digits) => !digits.starts_with('-'),
+            Term::Float(value) => value.is_sign_positive(),
+            Term::Compound(compound) => self
+                .operator(compound)
+                .is_some_and(|(_, kind)| !matches!(kind, OperatorKind::Fx | OperatorKind::Fy)),
+            Term::Var(_) | Term::Atom(..) => false,
+        }
+    }
+
     fn is_spaced(&self, operator: &str, priority: u16) -> bool {
-        operator.starts_with(is_alphanumeric) || self.options.spacing && priority >= SPACED_PRIORITY
+        operator == "|"
+            || operator.starts_with(is_alphanumeric)
+            || self.options.spacing && priority >= SPACED_PRIORITY
     }
 
     fn comma(&mut self) {
@@ -307,12 +332,11 @@ impl<'t> Writer<'_, 't> {
     fn token(&mut self, write: impl FnOnce(&mut String)) {
         let at = self.out.len();
         write(self.out);
-        let prefix = self.prefix.take();
+        let follows_prefix = std::mem::take(&mut self.follows_prefix);
         let before = self.out[self.start..at].chars().next_back();
         let (Some(last), Some(first)) = (before, self.out[at..].chars().next()) else { return };
         let would_join = match first {
-            '(' => prefix.is_some(),
-            '0'..='9' if prefix == Some("-") => true,
+            '(' => follows_prefix,
             '\'' => last == '\'' || last.is_ascii_digit(),
             _ if is_symbol(first) => is_symbol(last),
             _ => is_alphanumeric(last) && is_alphanumeric(first),

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
-use flora_format::text::{ClauseSearch, search_clause_end};
+use flora_format::text::{ClauseSearch, convert_characters, search_clause_end};
 
 use super::{EofAction, Kind, Position};
 
@@ -107,6 +107,26 @@ impl Source {
                 None
             }
         })
+    }
+
+    /// As [`get_clause`](Self::get_clause), once `convert` has changed what is not in quotes.
+    pub fn get_converted_clause(
+        &mut self,
+        convert: impl Fn(char) -> char,
+    ) -> Result<String, ReadFault> {
+        let mut window = 0;
+        let text = self.get_until(|unread| {
+            while window < unread.len() {
+                window = unread.ceil_char_boundary(2 * window + 64);
+                let converted = convert_characters(&unread[..window], &convert);
+                if let ClauseSearch::Found(end) = search_clause_end(&converted) {
+                    let count = converted[..end].chars().count();
+                    return Some(unread.chars().take(count).map(char::len_utf8).sum());
+                }
+            }
+            None
+        })?;
+        Ok(convert_characters(text, convert))
     }
 
     /// Says that the reader has been told of the end.

@@ -1,9 +1,8 @@
 //! What a program can set: flags, operators and character conversions.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use flora_format::text::{DoubleQuotes, OperatorKind, convert_characters};
+use flora_format::text::{DoubleQuotes, OperatorKind};
 
 use super::{character_atom, character_of, name_of, unify_matches};
 use crate::builtins::Builtin;
@@ -65,7 +64,7 @@ const fn decimal(digits: &str) -> usize {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Flags {
     changed: BTreeMap<&'static str, &'static str>,
     /// Only of characters that become others.
@@ -73,12 +72,12 @@ pub struct Flags {
 }
 
 impl Flags {
-    /// The text of a clause as the reader is to see it.
-    pub(super) fn convert<'t>(&self, text: &'t str) -> Cow<'t, str> {
-        if self.conversions.is_empty() || self.changed.get("char_conversion") == Some(&"off") {
-            return text.into();
-        }
-        convert_characters(text, |character| self.converted(character)).into()
+    /// What the reader is to take each character for, unless all stay as they are.
+    pub(super) fn conversion(&self) -> Option<impl Fn(char) -> char + use<>> {
+        let is_on =
+            !self.conversions.is_empty() && self.changed.get("char_conversion") != Some(&"off");
+        let flags = is_on.then(|| self.clone())?;
+        Some(move |character| flags.converted(character))
     }
 
     fn converted(&self, character: char) -> char {

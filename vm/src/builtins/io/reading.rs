@@ -1,7 +1,5 @@
 //! Reading terms, from streams and from atoms.
 
-use std::borrow::Cow;
-
 use bumpalo::Bump;
 use flora_format::text::{self, Reader, SyntaxError};
 use flora_format::{Clause, Offset, Term};
@@ -10,7 +8,7 @@ use super::options;
 use super::writing::{Style, spell};
 use crate::builtins::Builtin;
 use crate::machine::{Machine, Outcome};
-use crate::stream::{Kind, Source};
+use crate::stream::Kind;
 use crate::term::Cell;
 
 pub const BUILTINS: &[Builtin] = &[
@@ -112,12 +110,15 @@ fn next_clause<'a>(
     stream: Option<Cell>,
     arena: &'a Bump,
 ) -> Outcome<Clause<'a>> {
-    let get =
-        |source: &mut Source| Ok((source.position.line, &*arena.alloc_str(source.get_clause()?)));
-    let (lines_before, mut text) = machine.with_source(stream, Some(Kind::Text), get)?;
-    if let Cow::Owned(converted) = machine.environment.flags.convert(text) {
-        text = arena.alloc_str(&converted);
-    }
+    let conversion = machine.environment.flags.conversion();
+    let (lines_before, text) = machine.with_source(stream, Some(Kind::Text), |source| {
+        let lines_before = source.position.line;
+        let text = match conversion {
+            Some(convert) => arena.alloc_str(&source.get_converted_clause(convert)?),
+            None => arena.alloc_str(source.get_clause()?),
+        };
+        Ok((lines_before, &*text))
+    })?;
     match Reader::within(text, arena).clause(&machine.syntax) {
         Some(Ok(clause)) => Ok(clause),
         Some(Err(error)) => {
