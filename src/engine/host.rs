@@ -14,6 +14,7 @@ use flora_vm::{
 };
 
 use super::{Answers, EngineOptions, Listener, Stop, answers, library, messages};
+use crate::module_path::ModulePath;
 use crate::report::Report;
 use crate::source::{SourceFile, is_object, read_object};
 
@@ -249,8 +250,17 @@ impl Workspace {
         })
     }
 
-    /// Beside the file that asks, else beside any that is loaded, else in the current folder.
-    fn find(&self, machine: &Machine, name: &str) -> Option<PathBuf> {
+    /// Beside the file that asks, else beside any that is loaded, else in the current folder,
+    /// else in a folder that `library_directory/1` names.
+    fn find(&self, machine: &mut Machine, name: &str) -> Outcome<Option<PathBuf>> {
+        if let Some(path) = self.find_nearby(machine, name) {
+            return Ok(Some(path));
+        }
+        let folders = library_directories(machine)?;
+        Ok(ModulePath { folders }.find(name, Path::new(QUERY)))
+    }
+
+    fn find_nearby(&self, machine: &Machine, name: &str) -> Option<PathBuf> {
         let files = self.files();
         let caller = machine.caller().and_then(|origin| match files.sources.get(&*origin.source) {
             Some((Text::OnDisk(path), _)) => Some(path.as_path()),
@@ -269,7 +279,7 @@ impl Workspace {
             LoadRequest::File { name, module, again } => (name, module, again),
         };
         let is_import = matches!(request, LoadRequest::Module(_));
-        let Some(path) = self.find(machine, name) else {
+        let Some(path) = self.find(machine, name)? else {
             if library::stands_in_for(name) {
                 return Ok(());
             }
@@ -316,6 +326,25 @@ impl Host for Workspace {
         let report = self.context(machine, origin.as_ref()).warning(term);
         self.listener.reports(vec![self.located(report, origin.as_ref())]);
     }
+}
+
+fn library_directories(machine: &mut Machine) -> Outcome<Vec<PathBuf>> {
+    let (arena, mut folders) = (Bump::new(), Vec::new());
+    let goal = Term::apply(&arena, "library_directory", &[Term::Var(0)], Offset::NONE);
+    let mut query = machine.open_term(goal);
+    let ball = loop {
+        match machine.next(&mut query) {
+            Ok(Some(_)) => {
+                if let &[Term::Atom(folder, _)] = machine.bindings(&query, &arena) {
+                    folders.push(folder.into());
+                }
+            }
+            Ok(None) => break None,
+            Err(exception) => break Some(machine.ball(exception, &arena)),
+        }
+    };
+    machine.close(query);
+    ball.map_or(Ok(folders), |ball| Err(machine.rethrow(ball)))
 }
 
 /// `error(Name(Arguments…), _)`.

@@ -76,6 +76,10 @@ impl Context<'_> {
                 "`{}` is not a number, so the aggregate leaves it out",
                 self.value(value)
             )),
+            Some(("unknown_predicate", &[name])) => Report::warning(format!(
+                "unknown predicate `{}`, so this goal fails",
+                self.value(name)
+            )),
             Some(("subclass_cycle", &[class])) => Report::warning(format!(
                 "the class hierarchy has a cycle through `{}`",
                 self.value(class)
@@ -92,6 +96,9 @@ impl Context<'_> {
             let Some(message) = self.standard(formal) else { return uncaught() };
             return Report::error(match context.view() {
                 Some(("/", _)) => format!("{message}, in `{}`", self.value(context)),
+                Some(("stream", &[Term::Atom(name, _), Term::Int(line)])) => {
+                    format!("{message}, in line {line} of `{name}`")
+                }
                 _ => message,
             });
         };
@@ -186,9 +193,15 @@ impl Context<'_> {
             ("representation_error", &[Term::Atom("acyclic_term", _)]) => {
                 "a cyclic term cannot be used here".to_owned()
             }
+            ("representation_error", &[Term::Atom("character", _)]) => {
+                "expected a character of UTF-8 text".to_owned()
+            }
             ("representation_error", &[what]) => format!("beyond the limit `{}`", self.value(what)),
             ("resource_error", &[what]) => format!("beyond the limit on {}", words(what)),
             ("syntax_error", &[Term::Atom(what, _)]) => format!("syntax error: {what}"),
+            ("format_error", &[Term::Atom(what, _)]) => format!("cannot format: {what}"),
+            ("aborted", &[Term::Atom(why, _)]) => format!("aborted: {why}"),
+            ("aborted", &[why]) => format!("aborted: {}", self.value(why)),
             ("system_error", &[Term::Atom(what, _)]) => what.to_owned(),
             _ => return None,
         })

@@ -98,8 +98,11 @@ impl Engine {
 
     fn finish<T>(&mut self, outcome: Result<T, host::Fault>) -> Result<T, Stop> {
         let flushed = self.machine.flush_output().map_err(host::Fault::from);
-        outcome
-            .and_then(|value| flushed.map(|()| value))
-            .map_err(|fault| self.workspace.explain(&self.machine, fault))
+        let explain = |fault| self.workspace.explain(&self.machine, fault);
+        match (outcome.map_err(explain), flushed.map_err(explain)) {
+            // Halting must not hide that output was lost.
+            (Ok(_), Err(stop)) | (Err(Stop::Halted(_)), Err(stop @ Stop::Error(_))) => Err(stop),
+            (outcome, _) => outcome,
+        }
     }
 }

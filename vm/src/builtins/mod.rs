@@ -15,9 +15,9 @@ mod linking;
 mod lists;
 mod solutions;
 mod sub_atom;
+mod tables;
 mod terms;
 mod text;
-mod tables;
 
 pub use table::Builtin;
 pub(crate) use table::install;
@@ -42,6 +42,9 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("Reading terms", io::reading::BUILTINS),
         ("Writing terms", io::writing::BUILTINS),
         ("Flags and operators", io::flags::BUILTINS),
+        ("Formatted output", io::format::BUILTINS),
+        ("Formatted output in the style of C", io::printf::BUILTINS),
+        ("The operating system", io::system::BUILTINS),
         ("Tables", tables::BUILTINS),
         ("Linking", linking::BUILTINS),
     ]
@@ -55,6 +58,7 @@ pub(crate) struct Environment {
     globals: globals::Globals,
     streams: Streams,
     flags: io::flags::Flags,
+    clocks: io::system::Clocks,
 }
 
 impl Environment {

@@ -3,8 +3,13 @@
 mod access;
 pub mod characters;
 pub mod flags;
+pub mod format;
+mod platform;
+pub mod printf;
 pub mod reading;
 pub mod streams;
+pub mod system;
+mod template;
 pub mod writing;
 
 use crate::machine::{Machine, Outcome};
