@@ -322,3 +322,23 @@ fn any_text_is_read_to_its_end() {
         assert_eq!(reader.position(), text.len(), "{text:?}");
     }
 }
+
+#[test]
+fn a_clause_ends_at_one_place_however_its_text_arrives() {
+    use flora_format::text::{ClauseSearch, search_clause_end};
+
+    let clause = "p(1.5e+3, 0'. , 'a. \\\n. b', /* c.\n d. */ =.., % e.\n 0'\\', 16'f).";
+    let text = format!("{clause} q.");
+    for step in 1..=text.len() {
+        let mut searched = 0;
+        let mut arrivals = (step..text.len()).step_by(step).chain([text.len()]);
+        let end = arrivals.find_map(|arrived| match search_clause_end(&text[searched..arrived]) {
+            ClauseSearch::Found(end) => Some(searched + end),
+            ClauseSearch::ResumeAt(start) => {
+                searched += start;
+                None
+            }
+        });
+        assert_eq!(end, Some(clause.len()), "in pieces of {step}");
+    }
+}
