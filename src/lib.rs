@@ -9,6 +9,6 @@ pub mod report;
 pub mod run;
 pub mod source;
 
-pub use engine::{Answer, Answers, Engine, EngineOptions, Listener, Stop};
+pub use engine::{Answer, Answers, Engine, EngineOptions, Listener, Stop, default_memory};
 pub use flora_compiler::Language;
 pub use flora_vm::{Interrupter, Settings, Signal, Truth};

@@ -4,9 +4,10 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::report::Report;
-use crate::{Answers, Engine, EngineOptions, Language, Listener, Stop};
+use crate::{Answers, Engine, EngineOptions, Interrupter, Language, Listener, Signal, Stop};
 
 pub struct Run {
     pub files: Vec<PathBuf>,
@@ -32,6 +33,7 @@ impl Listener for Console {
 impl Run {
     pub fn execute(self) -> ExitCode {
         let mut engine = Engine::new(self.options.clone(), Arc::new(Console));
+        stop_on_ctrl_c(engine.interrupter());
         let outcome = self.load_and_ask(&mut engine);
         // The process is about to end, which frees memory faster than dropping it would.
         std::mem::forget(engine);
@@ -57,6 +59,25 @@ impl Run {
         }
         Ok(())
     }
+}
+
+/// The first Ctrl-C interrupts the query. If that goes unnoticed, the second ends the process.
+fn stop_on_ctrl_c(interrupter: Interrupter) {
+    const INTERRUPTED: i32 = 130;
+    // Without a handler, Ctrl-C still ends the process.
+    let _ = ctrlc::set_handler(move || {
+        if interrupter.withdraw(Signal::Interrupt) {
+            std::process::exit(INTERRUPTED);
+        }
+        interrupter.send(Signal::Interrupt);
+    });
+}
+
+pub fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds
+        .filter(|seconds| !seconds.is_zero())
+        .ok_or_else(|| "expected a positive number of seconds".to_owned())
 }
 
 pub fn parse_language(name: &str) -> Result<Language, String> {

@@ -4,11 +4,12 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::Parser;
 use flora::module_path::ModulePath;
-use flora::run::{Run, parse_language, parse_size};
-use flora::{EngineOptions, Language, Settings};
+use flora::run::{Run, parse_language, parse_seconds, parse_size};
+use flora::{EngineOptions, Language, Settings, default_memory};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -41,9 +42,14 @@ struct Arguments {
     #[arg(long, value_name = "N")]
     limit: Option<std::num::NonZeroUsize>,
 
-    /// The most memory for stacks, tables and clauses, such as 512M or 4G
+    /// The most memory for stacks, tables and clauses, such as 512M or 4G [default: half
+    /// of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<usize>,
+
+    /// Raise an error in a query that runs for longer
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
 
     /// Seek imported modules here, after the folder of the importing file; may be repeated
     #[arg(short = 'I', value_name = "DIR")]
@@ -52,11 +58,14 @@ struct Arguments {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let default = Settings::default();
     let options = EngineOptions {
-        machine: Settings { memory: arguments.memory.unwrap_or(default.memory), ..default },
+        machine: Settings {
+            memory: arguments.memory.unwrap_or_else(default_memory),
+            ..Settings::default()
+        },
         modules: ModulePath { folders: arguments.include },
         limit: arguments.limit.map(Into::into),
+        timeout: arguments.timeout,
         ..EngineOptions::default()
     };
     Run { files: arguments.files, queries: arguments.queries, language: arguments.lang, options }

@@ -3,17 +3,21 @@
 mod answers;
 mod host;
 mod library;
+mod limits;
 mod messages;
 mod order;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use flora_compiler::{Language, Options};
 use flora_vm::{Interrupter, Machine, Settings};
 
 pub use answers::{Answer, Answers};
-use host::Workspace;
+use host::{Fault, Workspace};
+use limits::Watchdog;
+pub use limits::default_memory;
 
 use crate::module_path::ModulePath;
 use crate::report::Report;
@@ -25,6 +29,8 @@ pub struct EngineOptions {
     pub modules: ModulePath,
     /// A query stops at this many answers.
     pub limit: Option<usize>,
+    /// How long each query may run, and the queries of each file together.
+    pub timeout: Option<Duration>,
 }
 
 /// Takes what loading and running have to say on the way.
@@ -50,30 +56,31 @@ pub struct Engine {
     machine: Box<Machine>,
     workspace: Arc<Workspace>,
     language: Language,
+    timeout: Option<Duration>,
 }
 
 impl Engine {
     pub fn new(options: EngineOptions, listener: Arc<dyn Listener>) -> Engine {
-        let settings = options.machine;
+        let (settings, timeout) = (options.machine, options.timeout);
         let workspace = Arc::new(Workspace::new(options, listener));
         let mut machine = Machine::new(workspace.clone(), settings);
         library::load(&mut machine);
-        Engine { machine, workspace, language: Language::Flora }
+        Engine { machine, workspace, language: Language::Flora, timeout }
     }
 
     /// Adds a source or an object to the knowledge base, and runs its queries. Loading a file again
     /// replaces its clauses. A file with an error changes nothing.
     pub fn load(&mut self, path: &Path) -> Result<(), Stop> {
-        let loaded = self.workspace.load_file(&mut self.machine, path, "user");
-        self.language = self.finish(loaded)?;
+        self.language =
+            self.run(|workspace, machine| workspace.load_file(machine, path, "user"))?;
         Ok(())
     }
 
     /// As [`load`](Self::load), for a text. Messages call it `name`.
     pub fn load_text(&mut self, name: &str, text: &str, language: Language) -> Result<(), Stop> {
-        let loaded = self.workspace.load_text(&mut self.machine, name, text, language);
+        self.run(|workspace, machine| workspace.load_text(machine, name, text, language))?;
         self.language = language;
-        self.finish(loaded)
+        Ok(())
     }
 
     /// The language of the file that was loaded last.
@@ -83,8 +90,7 @@ impl Engine {
 
     /// The distinct answers of a query, in standard order.
     pub fn query(&mut self, text: &str, language: Language) -> Result<Answers, Stop> {
-        let answers = self.workspace.query(&mut self.machine, text, language);
-        self.finish(answers)
+        self.run(|workspace, machine| workspace.query(machine, text, language))
     }
 
     /// Sends what programs write to their standard output elsewhere.
@@ -96,8 +102,14 @@ impl Engine {
         self.machine.interrupter()
     }
 
-    fn finish<T>(&mut self, outcome: Result<T, host::Fault>) -> Result<T, Stop> {
-        let flushed = self.machine.flush_output().map_err(host::Fault::from);
+    fn run<T>(
+        &mut self,
+        job: impl FnOnce(&Workspace, &mut Machine) -> Result<T, Fault>,
+    ) -> Result<T, Stop> {
+        let watchdog = self.timeout.map(|period| Watchdog::start(period, self.interrupter()));
+        let outcome = job(&self.workspace, &mut self.machine);
+        drop(watchdog);
+        let flushed = self.machine.flush_output().map_err(Fault::from);
         let explain = |fault| self.workspace.explain(&self.machine, fault);
         match (outcome.map_err(explain), flushed.map_err(explain)) {
             // Halting must not hide that output was lost.

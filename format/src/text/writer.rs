@@ -286,6 +286,8 @@ impl<'t> Writer<'_, 't> {
         let roles = || self.options.operators.roles(compound.name);
         match compound.args {
             _ if self.options.ignore_ops => None,
+            // Residual programs are lists of `tnot(Goal)`, and read best so.
+            [_] if compound.name == "tnot" => None,
             [_] => roles().postfix.or_else(|| roles().prefix),
             [_, _] => roles().infix,
             _ => None,

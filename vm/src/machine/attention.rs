@@ -39,9 +39,9 @@ impl Interrupter {
         self.0.heap_limit.store(0, Ordering::SeqCst);
     }
 
-    /// Withdraws a signal that has not been noticed.
-    pub fn clear(&self) {
-        self.0.signal.store(0, Ordering::SeqCst);
+    /// Takes back a signal that has not been noticed, and says whether there was one.
+    pub fn withdraw(&self, signal: Signal) -> bool {
+        self.0.signal.compare_exchange(signal as u8, 0, Ordering::SeqCst, Ordering::SeqCst).is_ok()
     }
 }
 
@@ -173,6 +173,8 @@ impl Machine {
     /// Frees what it can of the stores, measures them, and sets the next review.
     fn review(&mut self, arity: usize, sweep_pool: bool) {
         self.sweep_stores();
+        self.stacks.shrink();
+        self.terms.heap.shrink();
         if sweep_pool {
             self.sweep_pool(arity);
         }

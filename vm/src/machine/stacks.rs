@@ -211,6 +211,12 @@ impl Stacks {
         self.choice_cells() + (self.frames_top() - self.frames.base())
     }
 
+    /// Gives back the memory of stacks that have been much deeper.
+    pub fn shrink(&mut self) {
+        self.frames.release(self.frames_top());
+        self.choices.release(self.choice.0);
+    }
+
     /// The choice points, newest first.
     pub fn choices(&self) -> impl Iterator<Item = Choice> + use<> {
         let bottom = self.choices.base();

@@ -60,6 +60,12 @@ impl Heap {
         }
     }
 
+    /// Gives back the memory of a heap and a trail that have been much larger.
+    pub fn shrink(&mut self) {
+        self.area.release(self.top);
+        self.trail.shrink_to(4 * self.trail.len() + (1 << 16));
+    }
+
     /// Pushes a cell for which there is room.
     #[inline(always)]
     pub fn push(&mut self, cell: Cell) {
