@@ -275,12 +275,13 @@ impl Workspace {
 
     fn load_request(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Result<(), Fault> {
         let (name, module, again) = match request {
-            LoadRequest::Module(name) => (name, name, false),
+            LoadRequest::Module { name, .. } => (name, name, false),
             LoadRequest::File { name, module, again } => (name, module, again),
         };
-        let is_import = matches!(request, LoadRequest::Module(_));
+        let is_import = matches!(request, LoadRequest::Module { .. });
+        let is_optional = matches!(request, LoadRequest::Module { is_imported: false, .. });
         let Some(path) = self.find(machine, name)? else {
-            if library::stands_in_for(name) {
+            if is_optional || library::stands_in_for(name) {
                 return Ok(());
             }
             let kind = Term::atom(if is_import { "module" } else { "source_sink" });
@@ -307,7 +308,7 @@ impl Host for Workspace {
     }
 
     fn load(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Outcome<()> {
-        let (LoadRequest::Module(name) | LoadRequest::File { name, .. }) = request;
+        let (LoadRequest::Module { name, .. } | LoadRequest::File { name, .. }) = request;
         self.load_request(machine, request).map_err(|fault| match fault {
             Fault::Thrown(exception) => exception,
             Fault::Stopped(Stop::Halted(status)) => machine.halt(status),

@@ -10,10 +10,11 @@ use sysinfo::{MemoryRefreshKind, System};
 /// Half of the machine's or the container's memory, and no more than a third of what `ulimit`
 /// grants: growing an array briefly takes three times its size.
 pub fn default_memory() -> usize {
-    let mut system = System::new();
-    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let container = system.cgroup_limits().map(|limits| limits.total_memory);
-    let shares = [Some(system.total_memory()), container].map(|total| total.map(|bytes| bytes / 2));
+    let totals = System::new().map_or([None; 2], |mut system| {
+        system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+        [Some(system.total_memory()), system.cgroup_limits().map(|limits| limits.total_memory)]
+    });
+    let shares = totals.map(|total| total.map(|bytes| bytes / 2));
     let least = shares
         .into_iter()
         .chain([process_limit().map(|bytes| bytes / 3)])

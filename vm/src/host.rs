@@ -18,8 +18,8 @@ pub trait Host: Send + Sync {
 
 #[derive(Clone, Copy)]
 pub enum LoadRequest<'a> {
-    /// The module of this name, which something imports.
-    Module(&'a str),
+    /// The module of this name. One that a goal only names need not have a file.
+    Module { name: &'a str, is_imported: bool },
     /// A file whose clauses go into `module`. With `again` off, only if it is not loaded yet.
     File { name: &'a str, module: &'a str, again: bool },
 }

@@ -15,6 +15,7 @@ pub const BUILTINS: &[Builtin] = &[
         load_imported,
         "Loads a module that may define `Goal`, or fails if there is none to load."
     ),
+    deterministic!("$resolves(:Goal)", resolves, "Something defines the predicate of `Goal`."),
     deterministic!(
         "$load(:File, +Again)",
         load,
@@ -63,9 +64,15 @@ fn load_imported(machine: &mut Machine, [goal]: [Cell; 1]) -> Outcome<bool> {
     let (id, _) = machine.named(atom::USER, goal)?;
     let Err(module) = machine.program.resolve(id) else { return Ok(false) };
     let name = machine.terms.atoms.name(module).to_owned();
-    machine.host.clone().load(machine, LoadRequest::Module(&name))?;
+    let is_imported = module != machine.program[id].module;
+    machine.host.clone().load(machine, LoadRequest::Module { name: &name, is_imported })?;
     machine.provide_module(&name);
     Ok(true)
+}
+
+fn resolves(machine: &mut Machine, [goal]: [Cell; 1]) -> Outcome<bool> {
+    let (id, _) = machine.named(atom::USER, goal)?;
+    Ok(machine.program.resolve(id) != Ok(None))
 }
 
 fn load(machine: &mut Machine, [file, again]: [Cell; 2]) -> Outcome<bool> {

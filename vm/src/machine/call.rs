@@ -133,13 +133,9 @@ impl Machine {
         Ok(root.deref())
     }
 
-    /// Makes success run a goal that has no cut, and then go on as before.
-    pub(crate) fn call_on_success(&mut self, module: Atom, goal: Cell) {
-        self.push_frame(
-            &AFTER_CONJUNCT,
-            [goal, Cell::atom(module), Cell::ZERO],
-            std::iter::empty(),
-        );
+    /// Makes success run a body, whose cuts go back to `mark`, and then go on as before.
+    pub(crate) fn solve_on_success(&mut self, module: Atom, body: Cell, mark: Cell) {
+        self.push_frame(&AFTER_CONJUNCT, [body, Cell::atom(module), mark], std::iter::empty());
     }
 
     fn solve_frame(&mut self) -> Step {

@@ -119,6 +119,7 @@ impl Machine {
             registers: Registers::new(),
         });
         builtins::install(&mut machine);
+        ["system", "user"].into_iter().for_each(|module| machine.provide_module(module));
         machine
     }
 

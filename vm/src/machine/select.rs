@@ -140,6 +140,13 @@ impl Machine {
     fn run_entry(&mut self, id: PredicateId, entry: u32) -> Pc {
         match self.program[id].relation.body(entry) {
             Body::Clause(clause) => clause.code.entry(),
+            &Body::Term(stored) => {
+                let success = self.match_head(id, entry);
+                let body = self.terms.heap.instantiate(stored, &mut self.instances);
+                let mark = self.stacks.mark(self.stacks.entry_choice);
+                self.solve_on_success(self.program[id].module, body, mark);
+                self.proceed_if(success)
+            }
             Body::Fact => {
                 let success = self.match_head(id, entry);
                 self.proceed_if(success)
@@ -159,6 +166,7 @@ impl Machine {
         let wanted = self.registers.0[relation.arity()];
         let stored = match relation.body(entry) {
             Body::Clause(clause) => clause.source,
+            &Body::Term(stored) => Some(stored),
             Body::Fact => Some(Cell::atom(atom::TRUE)),
         };
         let success = stored.is_some_and(|stored| {

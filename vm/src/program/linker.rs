@@ -26,12 +26,15 @@ impl Program {
         }
     }
 
-    /// The predicate whose definition `id` names: its own, an imported one, the library's, or else
-    /// the user's. `Err` names a module that must be loaded before that can be told.
+    /// The predicate whose definition `id` names: its own, an imported one, or the library's.
+    /// `Err` names a module that must be loaded before that can be told.
     pub fn resolve(&mut self, id: PredicateId) -> Result<Option<PredicateId>, Atom> {
         let (module, functor) = (self[id].module, self[id].functor);
+        if !self[id].is_defined() && !self.modules.get(&module).is_some_and(|it| it.loaded) {
+            return Err(module);
+        }
         let mut seen = FxHashSet::default();
-        for module in [module, atom::SYSTEM, atom::USER] {
+        for module in [module, atom::SYSTEM] {
             let mut pending = vec![self.predicate(module, functor)];
             while let Some(id) = pending.pop() {
                 if !seen.insert(id) {
@@ -100,7 +103,7 @@ impl Program {
         if predicate.native.is_none() && !predicate.dynamic && relation.len() <= MOST_SWITCHED {
             let candidate = |entry| match relation.body(entry) {
                 Body::Clause(clause) => Some((clause.code.entry(), relation.words(entry))),
-                Body::Fact => None,
+                Body::Fact | Body::Term(_) => None,
             };
             if let Some(clauses) =
                 relation.entries().map(candidate).collect::<Option<Vec<Candidate>>>()

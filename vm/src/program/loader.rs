@@ -151,7 +151,10 @@ impl Machine {
         let source = how.source.map(Arc::from);
         let mut load_all = || {
             for (declaration, _) in &object.declarations {
-                self.declare(declaration, module, &mut names)?;
+                // The library's operators are for its own text.
+                if source.is_some() || !matches!(declaration, Declaration::Operator { .. }) {
+                    self.declare(declaration, module, &mut names)?;
+                }
             }
             object
                 .definitions
@@ -347,17 +350,21 @@ impl Machine {
         self.program[id].relation.push(&words, Body::Clause(Box::new(clause)), false);
     }
 
-    /// Has the host compile `Head :- Body`, to be run in `module`.
+    /// Has the host compile `Head :- Body`, to be run in `module`, unless it is huge as a tree.
     pub(super) fn compile(
         &mut self,
         module: Atom,
         head: Cell,
         body: Cell,
         origin: Option<(Arc<str>, Place)>,
-    ) -> Outcome<Block> {
+    ) -> Outcome<Option<Block>> {
+        const MOST_SUBTERMS: usize = 100_000;
         let clause = self.terms.apply(atom::NECK, &[head, body]);
         let arena = bumpalo::Bump::new();
         let tree = self.terms.export(clause, &arena, &mut Vec::new());
+        if tree.subterms().nth(MOST_SUBTERMS).is_some() {
+            return Ok(None);
+        }
         let object =
             self.host.compile_clause(&arena, tree).map_err(|reason| self.system_error(&reason))?;
         let Some([Entry::Code(code)]) =
@@ -368,6 +375,6 @@ impl Machine {
         let (source, place) = origin.unzip();
         let code =
             Code { places: place.map(|place| (0, place)).into_iter().collect(), ..code.clone() };
-        Ok(self.names(&object, module).translate(&code, source, &mut self.terms))
+        Ok(Some(self.names(&object, module).translate(&code, source, &mut self.terms)))
     }
 }

@@ -18,6 +18,8 @@ pub enum Body {
     /// The entry's words are the whole fact.
     Fact,
     Clause(Box<Clause>),
+    /// A stored body that is run as `call/1` would, being too large or too shared to compile.
+    Term(Cell),
 }
 
 pub struct Clause {
@@ -127,7 +129,7 @@ impl Relation {
         let entry = self.count;
         self.count += 1;
         self.words.extend_from_slice(words);
-        if matches!(body, Body::Clause(_)) {
+        if !matches!(body, Body::Fact) {
             self.bodies.resize_with(entry as usize, || Body::Fact);
             self.bodies.push(body);
         }
@@ -359,7 +361,7 @@ impl Relation {
     pub fn clauses(&self) -> impl Iterator<Item = &Clause> {
         self.bodies.iter().filter_map(|body| match body {
             Body::Clause(clause) => Some(&**clause),
-            Body::Fact => None,
+            Body::Fact | Body::Term(_) => None,
         })
     }
 
@@ -367,7 +369,11 @@ impl Relation {
     pub fn terms(&self) -> impl Iterator<Item = Cell> {
         let in_code =
             self.clauses().flat_map(|clause| clause.code.constants().iter().chain(&clause.source));
-        self.words.iter().chain(in_code).copied()
+        let bodies = self
+            .bodies
+            .iter()
+            .filter_map(|body| if let Body::Term(term) = body { Some(term) } else { None });
+        self.words.iter().chain(in_code).chain(bodies).copied()
     }
 
     pub fn bytes(&self) -> usize {

@@ -114,13 +114,14 @@ impl Machine {
         }
         let mut words: SmallVec<[Cell; 8]> = args.chain([body]).collect();
         self.store(&mut words)?;
-        let source = words.pop();
-        let body = if source == Some(Cell::atom(atom::TRUE)) {
+        let stored = words.pop().unwrap_or(body);
+        let body = if stored == Cell::atom(atom::TRUE) {
             Body::Fact
-        } else {
-            let code = self.compile(module, head, body, origin)?;
+        } else if let Some(code) = self.compile(module, head, body, origin)? {
             self.charge(code.bytes());
-            Body::Clause(Box::new(Clause { code, source }))
+            Body::Clause(Box::new(Clause { code, source: Some(stored) }))
+        } else {
+            Body::Term(stored)
         };
         self.program[id].relation.push(&words, body, end == End::Front);
         self.tables.invalidate_readers_of(id, &words);

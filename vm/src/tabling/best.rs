@@ -31,7 +31,7 @@ impl Machine {
             Contenders { value, keys: TupleSet::new(variables.len() - 1), answers: Vec::new() };
         self.tables.contenders.insert(table, contenders);
         let goal = self.terms.build("$keep_best", &[mode, table.to_cell(), key, found, kept]);
-        self.call_on_success(atom::SYSTEM, goal);
+        self.solve_on_success(atom::SYSTEM, goal, self.stacks.mark(self.stacks.choice));
     }
 
     /// The table, and the number of `key` among its contenders.
