@@ -61,6 +61,12 @@ impl FrontEnd for Prolog {
         variables: &[&str],
         operators: &Operators,
     ) {
+        // A word such as `table` is data far more often than an operator, and reads back bare.
+        if let Term::Atom(name, _) = term
+            && name.starts_with(char::is_alphabetic)
+        {
+            return text::write_quoted_atom(out, name);
+        }
         let options = WriteOptions {
             number_vars: false,
             priority: VALUE_PRIORITY,

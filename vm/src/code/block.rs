@@ -13,7 +13,7 @@ use std::sync::Arc;
 use flora_format::object::{Place, REGISTERS};
 
 use super::Op;
-use super::switch::Switch;
+use super::switch::{Shortcut, Switch};
 use crate::program::PredicateId;
 use crate::term::Cell;
 
@@ -182,6 +182,7 @@ impl Block {
 /// What calls go through, so that a predicate can be redefined under its callers.
 pub struct Link {
     entry: std::cell::Cell<Pc>,
+    shortcut: std::cell::Cell<Option<Shortcut>>,
     pub arity: usize,
     stub: Op,
 }
@@ -190,7 +191,12 @@ pub type LinkRef = Pinned<Link>;
 
 impl Link {
     pub fn new(predicate: PredicateId, arity: usize) -> Box<Link> {
-        let link = Box::new(Link { entry: Pc(0).into(), arity, stub: Op::Unlinked(predicate) });
+        let link = Box::new(Link {
+            entry: Pc(0).into(),
+            shortcut: None.into(),
+            arity,
+            stub: Op::Unlinked(predicate),
+        });
         link.unlink();
         link
     }
@@ -204,12 +210,22 @@ impl Link {
         self.entry.get()
     }
 
+    /// Where a call with these arguments starts.
+    #[inline(always)]
+    pub fn target(&self, registers: &Registers) -> Pc {
+        self.shortcut.get().and_then(|shortcut| shortcut.target(registers)).unwrap_or(self.entry())
+    }
+
     pub fn is_linked(&self) -> bool {
         !matches!(self.entry().op(), Op::Unlinked(_))
     }
 
     pub fn set(&self, entry: Pc) {
         self.entry.set(entry);
+        self.shortcut.set(match *entry.op() {
+            Op::Switch { term, cases } => Some(cases.get().shortcut(term)),
+            _ => None,
+        });
     }
 
     /// Sends the next call to the linker.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::block::Pinned;
-use super::{Block, BlockInfo, Op, Pc, R};
+use super::{Block, BlockInfo, Op, Pc, R, Registers};
 use crate::term::{Cell, Functor, Stored};
 
 /// Where a call goes, by the principal symbol of one argument.
@@ -14,7 +14,32 @@ pub struct Switch {
     other: Pc,
 }
 
+/// The likeliest cases of a predicate's first switch, which a call tests without running it.
+#[derive(Clone, Copy)]
+pub struct Shortcut {
+    term: R,
+    list: Pc,
+    structure: (Cell, Pc),
+}
+
+impl Shortcut {
+    #[inline(always)]
+    pub fn target(self, registers: &Registers) -> Option<Pc> {
+        let term = registers[self.term].deref();
+        if term.is_list() {
+            return Some(self.list);
+        }
+        (term.is_structure() && term.address().get() == self.structure.0)
+            .then_some(self.structure.1)
+    }
+}
+
 impl Switch {
+    pub fn shortcut(&self, term: R) -> Shortcut {
+        let structure = self.cases.iter().copied().rfind(|(symbol, _)| symbol.is_marker());
+        Shortcut { term, list: self.list, structure: structure.unwrap_or((Cell::NULL, self.other)) }
+    }
+
     /// `term` is dereferenced.
     #[inline(always)]
     pub fn target(&self, term: Cell) -> Pc {

@@ -157,7 +157,7 @@ impl Machine {
     }
 
     /// Replaces terms with their stored words, and leaves their variables in `numbering`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn store(&mut self, terms: &mut [Cell]) -> Outcome<()> {
         let outcome = self.terms.store(terms, &mut self.numbering);
         outcome.map_err(|_| self.simple_error("representation_error", "acyclic_term"))

@@ -240,7 +240,7 @@ impl Machine {
                 Op::Enter(entry) => goto!(entry),
 
                 Op::Unlinked(predicate) => goto!(attempt!(self.link_and_enter(predicate))),
-                Op::Select(predicate) => goto!(self.select(predicate)),
+                Op::Select(predicate) => goto!(attempt!(self.select(predicate))),
                 Op::Tabled(predicate) => {
                     goto!(attempt!(self.call_tabled(predicate, pc.next(), false)))
                 }
@@ -340,7 +340,7 @@ impl Machine {
             self.attend(link.get().arity)?;
         }
         self.stacks.entry_choice = self.stacks.choice;
-        Ok(link.get().entry())
+        Ok(link.get().target(&self.registers))
     }
 
     #[inline(never)]

@@ -13,6 +13,18 @@ static NEXT_ENTRY: Op = Op::Control(|machine| Ok(machine.retry(0, Machine::run_e
 static NEXT_CLAUSE: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_clause)));
 static NEXT_RETRACTION: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::retract_clause)));
 
+/// Gives each small arity code of its own, in which the loops over arguments are unrolled.
+macro_rules! by_arity {
+    ($arity:expr, |$name:ident| $body:expr) => {
+        match $arity {
+            $name @ 1 => $body,
+            $name @ 2 => $body,
+            $name @ 3 => $body,
+            $name => $body,
+        }
+    };
+}
+
 type Visit = fn(&mut Machine, PredicateId, u32) -> Pc;
 
 #[inline(always)]
@@ -53,8 +65,7 @@ fn overwrite(args: &[Cell], row: &[Cell]) {
 
 impl Machine {
     #[inline(always)]
-    fn open_cursor(&mut self, id: PredicateId) -> (Probe, Cursor) {
-        let arity = self.program[id].relation.arity();
+    fn open_cursor(&mut self, id: PredicateId, arity: usize) -> (Probe, Cursor) {
         let probe = Probe::of(&mut self.registers.0[..arity], &self.terms);
         if self.program[id].dynamic && self.tables.current.is_some() {
             self.note_read(id, probe.bound);
@@ -63,41 +74,65 @@ impl Machine {
     }
 
     #[inline(never)]
-    pub(super) fn select(&mut self, id: PredicateId) -> Pc {
-        let (probe, cursor) = self.open_cursor(id);
-        let relation = &self.program[id].relation;
-        let args = &self.registers.0[..relation.arity()];
+    pub(super) fn select(&mut self, id: PredicateId) -> Step {
+        by_arity!(self.program[id].relation.arity(), |arity| self.select_with(id, arity))
+    }
+
+    #[inline(always)]
+    fn select_with(&mut self, id: PredicateId, arity: usize) -> Step {
+        let (probe, cursor) = self.open_cursor(id, arity);
+        let (relation, args) = (&self.program[id].relation, &self.registers.0[..arity]);
         if !relation.is_ground() || probe.has_structure || repeats_a_variable(args) {
-            return self.first_entry(id, cursor, &NEXT_ENTRY, 0, Machine::run_entry);
+            return Ok(self.select_entry(id, cursor));
         }
         // Ground rows against constants and distinct variables: matching is comparing words.
-        let Some(row) = relation.matching_row(&cursor, cursor.keyed, args) else {
-            return self.backtrack();
-        };
-        let next = relation.matching_row(&cursor, relation.after(&cursor, row), args);
-        for (&arg, &word) in args.iter().zip(relation.words(row)) {
+        let rows = relation.rows(&cursor, args);
+        let Some(row) = rows.first_from(cursor.keyed) else { return self.fail() };
+        let next = rows.after(row);
+        if next.is_some()
+            && let Some(pipe) = self.open_pipe(args)
+        {
+            let answers = &mut self.tables[pipe.table].answers;
+            let before = answers.len();
+            pipe.pour(
+                std::iter::successors(Some(row), |&row| rows.after(row)).map(|row| rows.get(row)),
+                answers,
+            );
+            return self.close_pipe(pipe.table, before);
+        }
+        for (&arg, &word) in args.iter().zip(rows.get(row)) {
             if arg.is_var() {
                 self.terms.heap.bind(arg, word);
             }
         }
         if let Some(next) = next {
-            self.push_choice(Pc::of(&NEXT_ROW), packed(id, next, cursor), args.len());
+            self.push_choice(Pc::of(&NEXT_ROW), packed(id, next, cursor), arity);
         }
-        self.stacks.ret
+        Ok(self.stacks.ret)
+    }
+
+    #[inline(never)]
+    fn select_entry(&mut self, id: PredicateId, cursor: Cursor) -> Pc {
+        self.first_entry(id, cursor, &NEXT_ENTRY, 0, Machine::run_entry)
     }
 
     fn next_row(&mut self) -> Step {
+        by_arity!(self.stacks.choice.args_from(FIXED).len(), |arity| self.next_row_with(arity));
+        Ok(self.stacks.ret)
+    }
+
+    #[inline(always)]
+    fn next_row_with(&mut self, arity: usize) {
         let choice = self.stacks.choice;
         let (id, row, cursor) = unpacked(choice);
-        self.restore_registers(FIXED, self.program[id].relation.arity());
-        let relation = &self.program[id].relation;
-        let args = &self.registers.0[..relation.arity()];
-        overwrite(args, relation.words(row));
-        match relation.matching_row(&cursor, relation.after(&cursor, row), args) {
+        self.restore_registers(FIXED, arity);
+        let args = &self.registers.0[..arity];
+        let rows = self.program[id].relation.rows(&cursor, args);
+        overwrite(args, rows.get(row));
+        match rows.after(row) {
             Some(next) => choice.arg(1).set(Cell::small(next.into())),
             None => self.pop_choice(),
         }
-        Ok(self.stacks.ret)
     }
 
     /// Visits the first candidate. If there is a second, `retry` finds `extra` registers saved too.
@@ -221,7 +256,7 @@ pub fn clause(machine: &mut Machine) -> Step {
         let indicator = machine.terms.indicator(predicate.functor);
         return Err(machine.permission_error("access", "private_procedure", indicator));
     }
-    let (_, cursor) = machine.open_cursor(id);
+    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
     Ok(machine.first_entry(id, cursor, &NEXT_CLAUSE, 1, Machine::match_clause))
 }
 
@@ -229,7 +264,7 @@ pub fn clause(machine: &mut Machine) -> Step {
 pub fn fact(machine: &mut Machine) -> Step {
     let [head] = machine.args();
     let id = machine.load_pattern(atom::USER, head, Cell::atom(atom::TRUE))?;
-    let (_, cursor) = machine.open_cursor(id);
+    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
     Ok(machine.first_entry(id, cursor, &NEXT_CLAUSE, 1, Machine::match_clause))
 }
 
@@ -239,6 +274,6 @@ pub fn retract(machine: &mut Machine) -> Step {
     let (module, head, body) = machine.clause_parts(atom::USER, clause)?;
     let id = machine.load_pattern(module, head, body)?;
     machine.changeable(id)?;
-    let (_, cursor) = machine.open_cursor(id);
+    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
     Ok(machine.first_entry(id, cursor, &NEXT_RETRACTION, 1, Machine::retract_clause))
 }

@@ -39,6 +39,43 @@ pub struct Cursor {
     pub time: u64,
 }
 
+/// The matching rows of a ground relation, as one call sees them.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    words: &'a [Cell],
+    removal_times: &'a [u64],
+    index: &'a Index,
+    args: &'a [Cell],
+    limit: u32,
+    time: u64,
+}
+
+impl<'a> Rows<'a> {
+    #[inline(always)]
+    pub fn get(&self, row: u32) -> &'a [Cell] {
+        &self.words[row as usize * self.args.len()..][..self.args.len()]
+    }
+
+    #[inline(always)]
+    pub fn first_from(&self, mut row: u32) -> Option<u32> {
+        while row < self.limit {
+            let matches =
+                self.get(row).iter().zip(self.args).all(|(word, arg)| arg.is_var() || word == arg);
+            if matches && self.removal_times.get(row as usize).is_none_or(|&time| time > self.time)
+            {
+                return Some(row);
+            }
+            row = self.index.after(row);
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub fn after(&self, row: u32) -> Option<u32> {
+        self.first_from(self.index.after(row))
+    }
+}
+
 /// Relations this small are scanned.
 const SMALL: u32 = 6;
 const ALIVE: u64 = u64::MAX;
@@ -271,24 +308,11 @@ impl Relation {
         Cursor { index: index as u32, keyed, wild, limit: self.count, time: self.time }
     }
 
-    /// In a ground relation, the first row from `entry` on that has the constants among `args`.
+    /// In a ground relation, the rows that have the constants among `args`.
     #[inline(always)]
-    pub fn matching_row(&self, cursor: &Cursor, mut entry: u32, args: &[Cell]) -> Option<u32> {
-        while entry < cursor.limit {
-            let mut pairs = self.words(entry).iter().zip(args);
-            if pairs.all(|(word, arg)| word == arg || arg.is_var())
-                && self.removal_time(entry) > cursor.time
-            {
-                return Some(entry);
-            }
-            entry = self.after(cursor, entry);
-        }
-        None
-    }
-
-    #[inline(always)]
-    pub fn after(&self, cursor: &Cursor, entry: u32) -> u32 {
-        self.indexes[cursor.index as usize].after(entry)
+    pub fn rows<'a>(&'a self, cursor: &Cursor, args: &'a [Cell]) -> Rows<'a> {
+        let (index, Cursor { limit, time, .. }) = (&self.indexes[cursor.index as usize], *cursor);
+        Rows { words: &self.words, removal_times: &self.removal_times, index, args, limit, time }
     }
 
     /// Takes the next entry whose symbols agree with `args`.
@@ -304,7 +328,7 @@ impl Relation {
             if entry >= cursor.limit {
                 return None;
             }
-            let next = self.after(cursor, entry);
+            let next = self.indexes[cursor.index as usize].after(entry);
             *(if is_keyed { &mut cursor.keyed } else { &mut cursor.wild }) = next;
             let agrees = |(&word, &arg): (&Cell, &Cell)| {
                 arg.is_var()

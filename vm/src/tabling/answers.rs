@@ -3,6 +3,7 @@
 //! A call's variables are trailed once, before its choice point is pushed. Each answer then just
 //! overwrites them, and backtracking from one answer to the next has nothing to undo.
 
+use super::schedule::Consumer;
 use super::subsumption::NEXT_SUBSUMED;
 use super::table::{Literal, TableId};
 use super::well_founded::Value;
@@ -29,15 +30,23 @@ static NEXT_ANSWER: Op = Op::Control(|machine| {
 /// Its choice point has an incomplete table, a consumer of it, and the variables.
 static NEXT_UNSEEN: Op = Op::Control(|machine| Ok(machine.next_unseen()));
 
+/// What an answer costs, roughly.
+#[inline(always)]
+pub(super) fn answer_bytes(width: usize) -> usize {
+    16 + width * 12
+}
+
 impl Machine {
     fn new_answer(&mut self) -> Step {
         let frame = self.stacks.frame;
-        let (width, id) =
-            (frame.slot(0).get().as_count() - 1, TableId::from_cell(frame.slot(1).get()));
-        self.tuple.clear();
-        self.tuple.extend((0..width).map(|index| frame.slot(2 + index).get()));
-        self.store_tuple()?;
-        let (answer, is_new) = self.tables[id].answers.insert(&self.tuple);
+        let id = TableId::from_cell(frame.slot(1).get());
+        let value = |_: &Machine, index: usize| frame.slot(2 + index).get();
+        let (answer, is_new) = self.with_stored(
+            frame.slot(0).get().as_count() - 1,
+            value,
+            #[inline(always)]
+            |machine, words| machine.tables[id].answers.insert(words),
+        )?;
         if is_new || self.tables[id].conditions.is_some() {
             self.record_answer(id, answer, is_new);
             self.attend_if_needed()?;
@@ -60,9 +69,9 @@ impl Machine {
         if is_new {
             let table = &mut self.tables[id];
             table.has_open_answer |= !self.numbering.variables.is_empty();
-            let position = table.position;
+            let (position, width) = (table.position, table.answers.width());
             self.tables.schedule.wake(position);
-            self.charge(16 + self.tuple.len() * 12);
+            self.charge(answer_bytes(width));
         }
     }
 
@@ -86,24 +95,36 @@ impl Machine {
 
     /// Gives a table's answers to the variables in `numbering`.
     #[inline(always)]
-    pub(super) fn return_answers(&mut self, id: TableId) -> Pc {
-        let Some(first) = self.tables[id].next_answer(0) else { return self.backtrack() };
+    pub(super) fn return_answers(&mut self, id: TableId) -> Step {
+        let Some(first) = self.tables[id].next_answer(0) else { return self.fail() };
+        let second = self.tables[id].next_answer(first + 1);
+        if second.is_some()
+            && let Some((filled, before)) = self.pour_answers(id, first)
+        {
+            return self.close_pipe(filled, before);
+        }
         self.trail_variables();
-        if let Some(second) = self.tables[id].next_answer(first + 1) {
+        if let Some(second) = second {
             self.push_variables(&NEXT_ANSWER, [id.to_cell(), Cell::small(second.into())]);
         }
         let variables = std::mem::take(&mut self.numbering.variables);
         let next = self.give_answer(id, first, variables.iter().copied());
         self.numbering.variables = variables;
-        next
+        Ok(next)
     }
 
     /// Gives a resumed consumer, whose variables are in `numbering`, the answers that it has not seen.
-    pub(super) fn consume(&mut self, consumer: u32) -> Pc {
-        let table = self.tables.schedule.consumers[consumer as usize].table;
+    pub(super) fn consume(&mut self, consumer: u32) -> Step {
+        let Consumer { table, next_answer, .. } = self.tables.schedule.consumers[consumer as usize];
+        if let Some((filled, before)) = self.pour_answers(table, next_answer) {
+            let (count, position) = (self.tables[table].answers.len(), self.tables[table].position);
+            self.tables.schedule.consumers[consumer as usize].next_answer = count;
+            self.tables.schedule.park(consumer, position);
+            return self.close_pipe(filled, before);
+        }
         self.trail_variables();
         self.push_variables(&NEXT_UNSEEN, [table.to_cell(), Cell::small(consumer.into())]);
-        self.next_unseen()
+        Ok(self.next_unseen())
     }
 
     #[inline(always)]

@@ -1,9 +1,11 @@
 //! A tabled call: finding its table, and driving the evaluation of a new one.
 
+use smallvec::SmallVec;
+
 use super::answers::NEW_ANSWER;
 use super::table::{State, TableId};
 use crate::code::{Op, Pc};
-use crate::machine::{Choice, Machine, Step};
+use crate::machine::{Choice, Machine, Outcome, Step};
 use crate::program::PredicateId;
 use crate::term::Cell;
 
@@ -26,11 +28,14 @@ impl Machine {
         negated: bool,
     ) -> Step {
         let arity = self.program[predicate].relation.arity();
-        self.tuple.clear();
-        self.tuple.extend(self.registers.0[..arity].iter().copied());
-        self.store_tuple()?;
-        let width = self.numbering.variables.len();
-        let (table, is_new) = self.tables.find_or_add(predicate, &self.tuple, width);
+        let (table, is_new) = self.with_stored(
+            arity,
+            |machine, index| machine.registers.0[index],
+            #[inline(always)]
+            |machine, call| {
+                machine.tables.find_or_add(predicate, call, machine.numbering.variables.len())
+            },
+        )?;
         if !is_new {
             return self.use_table(table, negated);
         }
@@ -44,11 +49,28 @@ impl Machine {
         Ok(clauses)
     }
 
-    /// Turns the terms in `tuple` into stored words.
+    /// Gives `then` the stored words of `count` terms, whose variables are left in `numbering`.
+    /// Each small count gets code of its own, with no loops and no buffer.
     #[inline(always)]
-    pub(super) fn store_tuple(&mut self) -> crate::machine::Outcome<()> {
-        let outcome = self.terms.store(&mut self.tuple, &mut self.numbering);
-        outcome.map_err(|_| self.simple_error("representation_error", "acyclic_term"))
+    pub(super) fn with_stored<T>(
+        &mut self,
+        count: usize,
+        term: impl Fn(&Machine, usize) -> Cell,
+        then: impl Fn(&mut Machine, &[Cell]) -> T,
+    ) -> Outcome<T> {
+        macro_rules! with {
+            ($words:expr) => {{
+                let mut words = $words;
+                self.store(&mut words)?;
+                Ok(then(self, &words))
+            }};
+        }
+        match count {
+            1 => with!([term(self, 0)]),
+            2 => with!([term(self, 0), term(self, 1)]),
+            3 => with!([term(self, 0), term(self, 1), term(self, 2)]),
+            _ => with!((0..count).map(|index| term(self, index)).collect::<SmallVec<[Cell; 8]>>()),
+        }
     }
 
     /// Pushes a choice point with `fixed`, then the variables in `numbering`.
@@ -72,7 +94,7 @@ impl Machine {
             return self.suspend(id, negated);
         }
         self.tables.note_use(id);
-        Ok(if negated { self.negate_table(id) } else { self.return_answers(id) })
+        if negated { Ok(self.negate_table(id)) } else { self.return_answers(id) }
     }
 
     fn schedule(&mut self) -> Step {
@@ -83,7 +105,7 @@ impl Machine {
         let mut is_stale = false;
         if self.tables.schedule.is_leader(position) {
             if let Some(next) = self.resume_some(position) {
-                return Ok(next);
+                return next;
             }
             is_stale = self.tables.complete(position);
         } else {
@@ -104,7 +126,7 @@ impl Machine {
     /// Resumes a consumer that has answers to see. When none has, no negation can be decided
     /// without the others, so one is delayed.
     #[inline(always)]
-    fn resume_some(&mut self, leader: u32) -> Option<Pc> {
+    fn resume_some(&mut self, leader: u32) -> Option<Step> {
         while let Some(consumer) = self.tables.schedule.next_ready(leader) {
             if self.resume(consumer) {
                 return Some(self.consume(consumer));
@@ -114,7 +136,7 @@ impl Machine {
             let table = self.tables.schedule.consumers[consumer as usize].table;
             if !self.tables[table].has_true_answer && self.resume(consumer) {
                 self.delay_negation(table);
-                return Some(self.stacks.ret);
+                return Some(Ok(self.stacks.ret));
             }
         }
         None

@@ -16,6 +16,7 @@ mod generator;
 mod inspection;
 mod negation;
 mod options;
+mod pipe;
 mod schedule;
 mod special;
 mod subsumption;

@@ -85,6 +85,16 @@ impl Tables {
         calls.tables[calls.tuples.find(call)? as usize].expand()
     }
 
+    /// Two tables at once, if they are two.
+    #[inline(always)]
+    pub(super) fn pair(
+        &mut self,
+        first: TableId,
+        second: TableId,
+    ) -> Option<(&mut Table, &mut Table)> {
+        self.tables.get_disjoint_mut([first, second]).ok().map(Into::into)
+    }
+
     fn calls(&self, predicate: PredicateId) -> Option<&Calls> {
         self.calls.get(predicate.index())?.as_deref()
     }

@@ -45,12 +45,14 @@ impl Node {
     }
 
     /// Counts a slot that was just filled, and gives the bytes that growing took.
-    #[inline]
+    #[inline(always)]
     fn filled(&mut self) -> usize {
         self.used += 1;
-        if self.used as usize * 4 <= self.slots.len() * 3 {
-            return 0;
-        }
+        if self.used as usize * 4 <= self.slots.len() * 3 { 0 } else { self.grow() }
+    }
+
+    #[inline(never)]
+    fn grow(&mut self) -> usize {
         let old = std::mem::replace(
             self,
             Node { used: self.used, ..Node::with_slots(self.slots.len() * 2) },
@@ -161,7 +163,7 @@ impl TupleSet {
         (number, number == new)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, tuple: &[Cell]) {
         tuple.iter().for_each(|&word| self.words.push(word));
         self.count += 1;

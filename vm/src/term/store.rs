@@ -36,7 +36,7 @@ impl Numbering {
 
 impl Terms {
     /// Replaces terms with their stored words, and leaves their variables in `numbering`.
-    #[inline]
+    #[inline(always)]
     pub fn store(&mut self, terms: &mut [Cell], numbering: &mut Numbering) -> Result<(), Cyclic> {
         numbering.variables.clear();
         let mut outcome = Ok(());
