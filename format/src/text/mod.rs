@@ -2,6 +2,7 @@
 //!
 //! The syntax is ISO Prolog's, with these differences, most of them for XSB's programs:
 //! - Integers may have a radix, as in `16'ff`, and quoted text may hold a tab.
+//! - A quoted comma is the operator too, as in `(a ',' b)`.
 //! - An operator may be an operand without parentheses if it is a word or is quoted (`table-1`),
 //!   comes last after an infix operator (`X = +`), or is in a predicate indicator (`=.. / 2`).
 

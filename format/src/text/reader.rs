@@ -303,7 +303,7 @@ impl<'a> Reader<'a> {
         let (name, (priority, kind)) = match self.lexer.token {
             Token::Punctuation(b',') => (",", (COMMA_PRIORITY, OperatorKind::Xfy)),
             Token::Punctuation(b'|') => ("|", operators.infix("|")?),
-            Token::Name("," | "|") => return None,
+            Token::Name("|") => return None,
             Token::Name(name) => (name, operators.roles(name).after_operand()?),
             _ => return None,
         };

@@ -94,10 +94,7 @@ impl Machine {
         {
             let answers = &mut self.tables[pipe.table].answers;
             let before = answers.len();
-            pipe.pour(
-                std::iter::successors(Some(row), |&row| rows.after(row)).map(|row| rows.get(row)),
-                answers,
-            );
+            pipe.pour(rows.from(row), answers);
             return self.close_pipe(pipe.table, before);
         }
         for (&arg, &word) in args.iter().zip(rows.get(row)) {

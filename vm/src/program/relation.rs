@@ -74,6 +74,20 @@ impl<'a> Rows<'a> {
     pub fn after(&self, row: u32) -> Option<u32> {
         self.first_from(self.index.after(row))
     }
+
+    /// The words of a matching row, and of all after it.
+    #[inline(always)]
+    pub fn from(self, row: u32) -> impl Iterator<Item = &'a [Cell]> {
+        let mut next = Some(row);
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let row = next?;
+                next = self.after(row);
+                Some(self.get(row))
+            },
+        )
+    }
 }
 
 /// Relations this small are scanned.

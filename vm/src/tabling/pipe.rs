@@ -40,12 +40,15 @@ impl Pipe {
         answers: &mut TupleSet,
     ) {
         let Pipe { columns, constants, .. } = *self;
-        for row in rows {
-            let answer: [Cell; WIDTH] = std::array::from_fn(|word| {
-                columns[word].map_or(constants[word], |column| row[column as usize])
-            });
-            answers.insert(&answer);
-        }
+        rows.for_each(
+            #[inline(always)]
+            |row| {
+                let answer: [Cell; WIDTH] = std::array::from_fn(|word| {
+                    columns[word].map_or(constants[word], |column| row[column as usize])
+                });
+                answers.insert(&answer);
+            },
+        );
     }
 }
 

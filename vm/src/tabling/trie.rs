@@ -38,7 +38,7 @@ impl Node {
     fn slot(&mut self, word: Cell) -> &mut Slot {
         let mut index = (word.bits().rotate_right(3).wrapping_mul(0x9E37_79B9_7F4A_7C15)
             >> self.shift) as usize;
-        while ![word, Cell::NULL].contains(&{ self.slots[index].word }) {
+        while word != { self.slots[index].word } && Cell::NULL != { self.slots[index].word } {
             index = (index + 1) & (self.slots.len() - 1);
         }
         &mut self.slots[index]
