@@ -4,7 +4,7 @@ use super::Builtin;
 use crate::machine::{Exception, Machine, Outcome, Step, call_n, catch, clause, findall, retract};
 use crate::program::End;
 use crate::tabling::tnot;
-use crate::term::{Cell, atom};
+use crate::term::{Atom, Cell, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     deterministic!("true", |_, []| Ok(true), "Succeeds."),
@@ -112,7 +112,7 @@ pub const BUILTINS: &[Builtin] = &[
 ];
 
 /// A control construct as a predicate. Calls of it are normally run in place.
-fn connect(machine: &mut Machine, connective: crate::term::Atom) -> Step {
+fn connect(machine: &mut Machine, connective: Atom) -> Step {
     let goal = machine.terms.apply(connective, &machine.args::<2>());
     machine.call(goal)
 }

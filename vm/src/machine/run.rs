@@ -7,7 +7,7 @@ use flora_format::object::TypeTest;
 use super::{Exception, Machine, Outcome};
 use crate::arithmetic::Binary;
 use crate::code::{LinkRef, Op, Outcomes, Pc, R};
-use crate::term::{Cell, atom};
+use crate::term::{Addr, Cell, atom};
 
 pub static FAIL: Op = Op::Fail;
 
@@ -282,7 +282,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn read<const N: usize>(&mut self, to: &[R; N], first: crate::term::Addr) {
+    fn read<const N: usize>(&mut self, to: &[R; N], first: Addr) {
         (0..N).for_each(|index| self.registers[to[index]] = (first + index).get());
     }
 

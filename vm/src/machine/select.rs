@@ -3,7 +3,7 @@
 use super::{Choice, FAIL, Machine, Outcome, Step};
 use crate::code::{Op, Pc};
 use crate::program::{Body, Cursor, PredicateId, Probe};
-use crate::term::{Cell, atom};
+use crate::term::{Atom, Cell, atom};
 
 /// A choice point here has the predicate, the entry to try, a cursor, and then the registers.
 const FIXED: usize = 7;
@@ -221,7 +221,7 @@ impl Machine {
     /// Puts a head's arguments and then `body` in the registers, and gives the head's predicate.
     fn load_pattern(
         &mut self,
-        module: crate::term::Atom,
+        module: Atom,
         head: Cell,
         body: Cell,
     ) -> Outcome<PredicateId> {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Machine;
 use super::select::relation_in_use;
 use crate::code::Pc;
-use crate::program::PredicateId;
+use crate::program::{PredicateId, Relation};
 use crate::term::{Args, Marks};
 
 impl Machine {
@@ -21,7 +21,7 @@ impl Machine {
 
     /// Only at a safe point.
     pub(super) fn sweep_stores(&mut self) {
-        let is_wasteful = |relation: &crate::program::Relation| relation.garbage() > relation.len();
+        let is_wasteful = |relation: &Relation| relation.garbage() > relation.len();
         let wasteful =
             self.program.iter().filter(|(_, predicate)| is_wasteful(&predicate.relation));
         let wasteful: Vec<PredicateId> = wasteful.map(|(id, _)| id).collect();

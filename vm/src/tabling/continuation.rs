@@ -12,6 +12,7 @@ use crate::code::Pc;
 use crate::machine::{
     CATCH_EXIT, COLLECT, Exception, Frame, Layout, Machine, Step, prunes_continuation,
 };
+use crate::term::Cell;
 
 impl Machine {
     /// Suspends the call whose variables are in `numbering`, and backtracks.
@@ -78,7 +79,7 @@ impl Machine {
         let mut terms =
             self.tables.schedule.terms.restore(&mut self.terms.heap, span.clone(), span.len());
         self.tables.current = Some(owner);
-        self.set_delays(terms.next().unwrap_or(crate::term::Cell::NIL));
+        self.set_delays(terms.next().unwrap_or(Cell::NIL));
         self.numbering.variables.clear();
         self.numbering.variables.extend(terms.by_ref().take(width));
         for index in returns {

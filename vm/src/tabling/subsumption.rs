@@ -8,7 +8,7 @@ use super::well_founded::Value;
 use crate::code::{Op, Pc};
 use crate::machine::{Machine, Outcome};
 use crate::program::{Body, PredicateId, Probe, Relation};
-use crate::term::{Cell, Marks, Stored, Terms};
+use crate::term::{Cell, Marks, Stored, Terms, atom};
 
 #[derive(Default)]
 pub struct Generals {
@@ -149,7 +149,7 @@ impl Machine {
         let [table, fitting, wanted] = choice.args();
         let (id, [answer, rest]) = (
             TableId::from_cell(table),
-            fitting.matching(crate::term::atom::DOT).unwrap_or([Cell::NIL; 2]),
+            fitting.matching(atom::DOT).unwrap_or([Cell::NIL; 2]),
         );
         choice.arg(1).set(rest);
         if rest == Cell::NIL {
