@@ -7,8 +7,11 @@ mod engine;
 pub mod module_path;
 pub mod report;
 pub mod run;
+pub mod shell;
 pub mod source;
 
-pub use engine::{Answer, Answers, Engine, EngineOptions, Listener, Stop, default_memory};
+pub use engine::{
+    Answer, Answers, Engine, EngineOptions, Listener, Stop, WantsMore, default_memory,
+};
 pub use flora_compiler::Language;
 pub use flora_vm::{Interrupter, Settings, Signal, Truth};

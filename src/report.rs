@@ -85,11 +85,10 @@ impl Report {
         Self::print_all([self]);
     }
 
-    /// Writes `reports` to standard error: in colour if it is a terminal and `NO_COLOR` is not set.
+    /// Writes `reports` to standard error, in colour where that is wanted.
     pub fn print_all(reports: impl IntoIterator<Item = Report>) {
-        let colour =
-            io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let renderer =
+            if has_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
         let mut out = BufWriter::new(io::stderr().lock());
         // If standard error is closed, there is nowhere left to say so.
         let _ = reports
@@ -160,6 +159,11 @@ impl Excerpt {
         }
         Some(Excerpt { line, marked })
     }
+}
+
+/// Whether `stream` is a terminal, and `NO_COLOR` is not set.
+pub(crate) fn has_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// `c`, or a stand-in if a terminal would obey it or would turn the line around.

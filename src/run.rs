@@ -1,13 +1,17 @@
 //! What `florarun` does: load files, ask queries, print answers.
 
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::module_path::ModulePath;
 use crate::report::Report;
-use crate::{Answers, Engine, EngineOptions, Interrupter, Language, Listener, Signal, Stop};
+use crate::{
+    Answers, Engine, EngineOptions, Interrupter, Language, Listener, Settings, Signal, Stop,
+    default_memory,
+};
 
 pub struct Run {
     pub files: Vec<PathBuf>,
@@ -16,7 +20,43 @@ pub struct Run {
     pub options: EngineOptions,
 }
 
-struct Console;
+/// The options that `florarun` and the shell share.
+#[derive(clap::Args)]
+pub struct EngineFlags {
+    /// Stop each query at this many answers
+    #[arg(long, value_name = "N")]
+    limit: Option<std::num::NonZeroUsize>,
+
+    /// The most memory for stacks, tables and clauses, such as 512M or 4G [default: half
+    /// of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<usize>,
+
+    /// Raise an error in a query that runs for longer
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+
+    /// Seek imported modules here, after the folder of the importing file; may be repeated
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+}
+
+impl From<EngineFlags> for EngineOptions {
+    fn from(flags: EngineFlags) -> EngineOptions {
+        EngineOptions {
+            machine: Settings {
+                memory: flags.memory.unwrap_or_else(default_memory),
+                ..Settings::default()
+            },
+            modules: ModulePath { folders: flags.include },
+            limit: flags.limit.map(Into::into),
+            timeout: flags.timeout,
+            ..EngineOptions::default()
+        }
+    }
+}
+
+pub(crate) struct Console;
 
 impl Listener for Console {
     fn answers(&self, answers: &Answers) -> io::Result<()> {
@@ -52,17 +92,14 @@ impl Run {
         self.files.iter().try_for_each(|file| engine.load(file))?;
         for query in &self.queries {
             let answers = engine.query(query, self.language.unwrap_or(engine.language()))?;
-            Console.answers(&answers).map_err(|error| match error.kind() {
-                ErrorKind::BrokenPipe => Stop::Halted(0),
-                _ => Stop::Error(Report::error(format!("cannot write the output: {error}"))),
-            })?;
+            Console.answers(&answers)?;
         }
         Ok(())
     }
 }
 
 /// The first Ctrl-C interrupts the query. If that goes unnoticed, the second ends the process.
-fn stop_on_ctrl_c(interrupter: Interrupter) {
+pub(crate) fn stop_on_ctrl_c(interrupter: Interrupter) {
     const INTERRUPTED: i32 = 130;
     // Without a handler, Ctrl-C still ends the process.
     let _ = ctrlc::set_handler(move || {
@@ -73,7 +110,7 @@ fn stop_on_ctrl_c(interrupter: Interrupter) {
     });
 }
 
-pub fn parse_seconds(text: &str) -> Result<Duration, String> {
+fn parse_seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds
         .filter(|seconds| !seconds.is_zero())
@@ -88,7 +125,7 @@ pub fn parse_language(name: &str) -> Result<Language, String> {
 }
 
 /// A number of bytes, with `K`, `M`, `G` or `T` for powers of 1024.
-pub fn parse_size(text: &str) -> Result<usize, String> {
+fn parse_size(text: &str) -> Result<usize, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.to_ascii_uppercase();
     let power = ["", "K", "M", "G", "T"]

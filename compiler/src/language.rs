@@ -1,7 +1,7 @@
 //! The source languages, each behind the same interface.
 
 use bumpalo::Bump;
-use flora_format::text::Operators;
+use flora_format::text::{Operators, Reader, Syntax};
 use flora_format::{Clause, Term};
 
 use crate::prolog::Prolog;
@@ -39,6 +39,24 @@ impl Language {
         operators: &Operators,
     ) {
         self.front_end().write_value(out, term, variables, operators);
+    }
+
+    /// Just past the full stop of the first sentence, if `text` has all of it.
+    pub fn sentence_end(self, text: &str) -> Option<usize> {
+        match self {
+            Language::Flora => flora::sentence_end(text),
+            Language::Prolog => flora_format::text::clause_end(text),
+        }
+    }
+
+    /// Whether `text` is only layout and comments.
+    pub fn is_blank(self, text: &str) -> bool {
+        match self {
+            Language::Flora => flora::is_blank(text),
+            Language::Prolog => {
+                Reader::new(text, &Bump::new()).clause(&Syntax::default()).is_none()
+            }
+        }
     }
 
     pub(crate) fn front_end(self) -> &'static dyn FrontEnd {

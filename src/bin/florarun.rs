@@ -4,12 +4,10 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 
 use clap::Parser;
-use flora::module_path::ModulePath;
-use flora::run::{Run, parse_language, parse_seconds, parse_size};
-use flora::{EngineOptions, Language, Settings, default_memory};
+use flora::Language;
+use flora::run::{EngineFlags, Run, parse_language};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -38,36 +36,13 @@ struct Arguments {
     #[arg(long, value_name = "L", value_parser = parse_language)]
     lang: Option<Language>,
 
-    /// Stop each query at this many answers
-    #[arg(long, value_name = "N")]
-    limit: Option<std::num::NonZeroUsize>,
-
-    /// The most memory for stacks, tables and clauses, such as 512M or 4G [default: half
-    /// of the machine's]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    memory: Option<usize>,
-
-    /// Raise an error in a query that runs for longer
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    timeout: Option<Duration>,
-
-    /// Seek imported modules here, after the folder of the importing file; may be repeated
-    #[arg(short = 'I', value_name = "DIR")]
-    include: Vec<PathBuf>,
+    #[command(flatten)]
+    engine: EngineFlags,
 }
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let options = EngineOptions {
-        machine: Settings {
-            memory: arguments.memory.unwrap_or_else(default_memory),
-            ..Settings::default()
-        },
-        modules: ModulePath { folders: arguments.include },
-        limit: arguments.limit.map(Into::into),
-        timeout: arguments.timeout,
-        ..EngineOptions::default()
-    };
+    let options = arguments.engine.into();
     Run { files: arguments.files, queries: arguments.queries, language: arguments.lang, options }
         .execute()
 }

@@ -29,23 +29,41 @@ impl Answers {
     pub fn truth(&self) -> Option<Truth> {
         self.rows.iter().map(|answer| answer.truth).max()
     }
+
+    pub fn verdict(&self) -> &'static str {
+        match self.truth() {
+            Some(Truth::True) => "Yes.",
+            Some(Truth::Undefined) => "Undefined.",
+            None => "No.",
+        }
+    }
+}
+
+impl Answer {
+    /// A line for each variable, and an empty one. With no variables it is nothing.
+    pub fn shown(&self, variables: &[String]) -> impl fmt::Display {
+        fmt::from_fn(move |f| {
+            for (variable, value) in variables.iter().zip(&self.values) {
+                writeln!(f, "{variable} = {value}")?;
+            }
+            f.write_str(match self.truth {
+                _ if self.values.is_empty() => "",
+                Truth::True => "\n",
+                Truth::Undefined => "(undefined)\n\n",
+            })
+        })
+    }
 }
 
 impl fmt::Display for Answers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for answer in self.rows.iter().filter(|answer| !answer.values.is_empty()) {
-            for (variable, value) in self.variables.iter().zip(&answer.values) {
-                writeln!(f, "{variable} = {value}")?;
-            }
-            f.write_str(if answer.truth == Truth::Undefined { "(undefined)\n\n" } else { "\n" })?;
-        }
-        f.write_str(match self.truth() {
-            Some(Truth::True) => "Yes.\n",
-            Some(Truth::Undefined) => "Undefined.\n",
-            None => "No.\n",
-        })
+        self.rows.iter().try_for_each(|answer| answer.shown(&self.variables).fmt(f))?;
+        writeln!(f, "{}", self.verdict())
     }
 }
+
+/// Sees a query's variables and a new answer, and says whether to look for more.
+pub type WantsMore<'a> = &'a mut dyn FnMut(&[String], &Answer) -> bool;
 
 /// Runs a goal until it has no more answers, or `limit` distinct ones.
 pub fn collect(
@@ -53,6 +71,7 @@ pub fn collect(
     goal: &LoadedGoal,
     language: Language,
     limit: Option<usize>,
+    mut wants_more: Option<WantsMore<'_>>,
 ) -> Outcome<Answers> {
     let (kept, mut scratch) = (Bump::new(), Bump::new());
     // Written values read back as the same terms, so they tell answers apart.
@@ -76,7 +95,17 @@ pub fn collect(
         };
         match found.entry(machine.bindings(&query, &scratch).iter().map(written).collect()) {
             Entry::Occupied(mut known) => known.get_mut().0 = truth.max(known.get().0),
-            Entry::Vacant(new) => _ = new.insert((truth, machine.bindings(&query, &kept))),
+            Entry::Vacant(new) => {
+                let is_enough = wants_more.as_mut().is_some_and(|wants_more| {
+                    // What the program has written comes first. A failure shows at the next flush.
+                    let _ = machine.flush_output();
+                    !wants_more(&goal.shown, &Answer { values: new.key().clone(), truth })
+                });
+                new.insert((truth, machine.bindings(&query, &kept)));
+                if is_enough {
+                    break;
+                }
+            }
         }
         // With nothing to show, one true answer is all that there is to find.
         if goal.shown.is_empty() && truth == Truth::True {

@@ -1,7 +1,7 @@
 //! Compiling and loading for the machine, whether the user asks or a running program does.
 
 use std::collections::HashMap;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -13,7 +13,7 @@ use flora_vm::{
     Exception, Host, Load, LoadRequest, LoadedGoal, Machine, Origin, Outcome, UnitId, Warning,
 };
 
-use super::{Answers, EngineOptions, Listener, Stop, answers, library, messages};
+use super::{Answers, EngineOptions, Listener, Stop, WantsMore, answers, library, messages};
 use crate::module_path::ModulePath;
 use crate::report::Report;
 use crate::source::{SourceFile, is_object, read_object};
@@ -42,10 +42,7 @@ impl From<Report> for Fault {
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Fault {
-        match error.kind() {
-            ErrorKind::BrokenPipe => Fault::Stopped(Stop::Halted(0)),
-            _ => Report::error(format!("cannot write the output: {error}")).into(),
-        }
+        Fault::Stopped(error.into())
     }
 }
 
@@ -189,6 +186,7 @@ impl Workspace {
             goal,
             language,
             if is_shown { self.options.limit } else { None },
+            None,
         )?;
         if is_shown {
             machine.flush_output()?;
@@ -206,6 +204,7 @@ impl Workspace {
         machine: &mut Machine,
         text: &str,
         language: Language,
+        wants_more: Option<WantsMore<'_>>,
     ) -> Result<Answers, Fault> {
         let source = Source { name: QUERY, text, language };
         let object = self.accept(source, self.compiler(machine).compile_query(source))?;
@@ -214,7 +213,7 @@ impl Workspace {
         let answers = loaded
             .goals
             .first()
-            .map(|goal| answers::collect(machine, goal, language, self.options.limit));
+            .map(|goal| answers::collect(machine, goal, language, self.options.limit, wants_more));
         machine.unload(loaded.unit);
         Ok(answers.ok_or_else(|| Report::error("the query is empty"))??)
     }

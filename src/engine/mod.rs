@@ -14,7 +14,7 @@ use std::time::Duration;
 use flora_compiler::{Language, Options};
 use flora_vm::{Interrupter, Machine, Settings};
 
-pub use answers::{Answer, Answers};
+pub use answers::{Answer, Answers, WantsMore};
 use host::{Fault, Workspace};
 use limits::Watchdog;
 pub use limits::default_memory;
@@ -50,6 +50,16 @@ pub enum Stop {
     Rejected,
     /// The program called `halt`, or its reader went away.
     Halted(i64),
+}
+
+/// For a failure to write answers.
+impl From<std::io::Error> for Stop {
+    fn from(error: std::io::Error) -> Stop {
+        match error.kind() {
+            std::io::ErrorKind::BrokenPipe => Stop::Halted(0),
+            _ => Stop::Error(Report::error(format!("cannot write the output: {error}"))),
+        }
+    }
 }
 
 pub struct Engine {
@@ -90,7 +100,26 @@ impl Engine {
 
     /// The distinct answers of a query, in standard order.
     pub fn query(&mut self, text: &str, language: Language) -> Result<Answers, Stop> {
-        self.run(|workspace, machine| workspace.query(machine, text, language))
+        self.run(|workspace, machine| workspace.query(machine, text, language, None))
+    }
+
+    /// As [`query`](Self::query). Each new answer is shown to `wants_more` as it is found.
+    pub fn query_while(
+        &mut self,
+        text: &str,
+        language: Language,
+        wants_more: WantsMore<'_>,
+    ) -> Result<Answers, Stop> {
+        self.run(|workspace, machine| workspace.query(machine, text, language, Some(wants_more)))
+    }
+
+    /// The names of the predicates and methods that a query can call, some repeatedly.
+    pub fn names(&self) -> Vec<String> {
+        let names = self
+            .machine
+            .visible_predicates()
+            .map(|(name, _)| name.split_once(']').map_or(name, |(_, method)| method));
+        names.filter(|name| name.starts_with(char::is_lowercase)).map(str::to_owned).collect()
     }
 
     /// Sends what programs write to their standard output elsewhere.

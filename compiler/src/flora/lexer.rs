@@ -73,6 +73,22 @@ pub(super) struct Lexer<'a> {
     position: usize,
 }
 
+/// Just past the first full stop.
+pub fn sentence_end(text: &str) -> Option<usize> {
+    let mut lexer = Lexer::new(text, 0);
+    loop {
+        match lexer.token().kind {
+            Kind::FullStop => return Some(lexer.position),
+            Kind::EndOfText | Kind::UnclosedComment => return None,
+            _ => {}
+        }
+    }
+}
+
+pub fn is_blank(text: &str) -> bool {
+    Lexer::new(text, 0).token().kind == Kind::EndOfText
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, position: usize) -> Self {
         Lexer { text, position }

@@ -13,6 +13,7 @@ mod write;
 use bumpalo::Bump;
 use flora_format::{Clause, Term};
 
+pub use lexer::{is_blank, sentence_end};
 pub use write::{spell_goal, write_value};
 
 use crate::logic::{self, Program};

@@ -219,12 +219,7 @@ impl Machine {
     }
 
     /// Puts a head's arguments and then `body` in the registers, and gives the head's predicate.
-    fn load_pattern(
-        &mut self,
-        module: Atom,
-        head: Cell,
-        body: Cell,
-    ) -> Outcome<PredicateId> {
+    fn load_pattern(&mut self, module: Atom, head: Cell, body: Cell) -> Outcome<PredicateId> {
         let (id, args) = self.named(module, head)?;
         if !body.is_var() {
             self.callable(body)?;

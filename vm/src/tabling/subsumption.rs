@@ -147,10 +147,8 @@ impl Machine {
     fn next_subsumed(&mut self) -> Pc {
         let choice = self.stacks.choice;
         let [table, fitting, wanted] = choice.args();
-        let (id, [answer, rest]) = (
-            TableId::from_cell(table),
-            fitting.matching(atom::DOT).unwrap_or([Cell::NIL; 2]),
-        );
+        let (id, [answer, rest]) =
+            (TableId::from_cell(table), fitting.matching(atom::DOT).unwrap_or([Cell::NIL; 2]));
         choice.arg(1).set(rest);
         if rest == Cell::NIL {
             self.pop_choice();

@@ -1,0 +1,172 @@
+//! The interactive shell: F-logic queries, with a Prolog top level behind them.
+
+mod commands;
+mod completion;
+mod input;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use commands::Command;
+use input::{Input, Line};
+
+use crate::report::{Report, has_colour};
+use crate::run::{Console, stop_on_ctrl_c};
+use crate::{Answer, Answers, Engine, EngineOptions, Language, Listener, Signal, Stop, Truth};
+
+/// Prints as `florarun` does, up to a number of errors for each file.
+struct Screen {
+    most_errors: AtomicUsize,
+}
+
+impl Listener for Screen {
+    fn answers(&self, answers: &Answers) -> io::Result<()> {
+        if !has_colour(&io::stdout()) {
+            return Console.answers(answers);
+        }
+        let colour = match answers.truth() {
+            Some(Truth::True) => anstyle::AnsiColor::Green,
+            Some(Truth::Undefined) => anstyle::AnsiColor::Yellow,
+            None => anstyle::AnsiColor::Red,
+        };
+        let (style, mut out) =
+            (colour.on_default().bold(), io::BufWriter::new(io::stdout().lock()));
+        answers
+            .rows
+            .iter()
+            .try_for_each(|answer| write!(out, "{}", answer.shown(&answers.variables)))?;
+        writeln!(out, "{style}{}{style:#}", answers.verdict())?;
+        out.flush()
+    }
+
+    fn reports(&self, mut reports: Vec<Report>) {
+        let most = self.most_errors.load(Ordering::Relaxed);
+        if let Some(hidden) = reports.len().checked_sub(most).filter(|&hidden| hidden > 0) {
+            reports.truncate(most);
+            reports.push(
+                Report::warning(format!("{hidden} more not shown"))
+                    .with_hint("`maxerr(all).` shows all"),
+            );
+        }
+        Report::print_all(reports);
+    }
+}
+
+pub struct Shell {
+    engine: Engine,
+    screen: Arc<Screen>,
+    input: Input,
+    language: Language,
+    one_at_a_time: bool,
+}
+
+impl Shell {
+    pub fn new(options: EngineOptions) -> Shell {
+        let screen = Arc::new(Screen { most_errors: usize::MAX.into() });
+        let engine = Engine::new(options, screen.clone());
+        stop_on_ctrl_c(engine.interrupter());
+        Shell {
+            engine,
+            screen,
+            input: Input::new(),
+            language: Language::Flora,
+            one_at_a_time: false,
+        }
+    }
+
+    /// Loads `files`, then answers queries until `halt` or the end of the input.
+    pub fn run(mut self, files: &[PathBuf]) -> ExitCode {
+        if self.input.is_interactive() {
+            eprintln!(
+                "Flora {}. Type `help.` for the commands, `halt.` to leave.",
+                env!("CARGO_PKG_VERSION")
+            );
+        }
+        let loaded = files.iter().try_for_each(|file| survive(self.engine.load(file)));
+        let status = loaded.and_then(|()| self.converse()).err().unwrap_or(0);
+        ExitCode::from(status as u8)
+    }
+
+    fn converse(&mut self) -> Result<(), i64> {
+        let mut pending = String::new();
+        loop {
+            while let Some(end) = self.language.sentence_end(&pending) {
+                let sentence: String = pending.drain(..end).collect();
+                self.input.remember(sentence.trim());
+                survive(self.obey(sentence.trim()))?;
+            }
+            let is_fresh = self.language.is_blank(&pending);
+            let prompt = match self.language {
+                _ if !is_fresh => "       | ",
+                Language::Flora => "flora ?- ",
+                Language::Prolog => "?- ",
+            };
+            match self.input.line(prompt, || self.engine.names()) {
+                Line::Text(line) if is_fresh => pending = line + "\n",
+                Line::Text(line) => pending += &(line + "\n"),
+                Line::Cancelled => pending.clear(),
+                // The last query needs no full stop.
+                Line::End if !is_fresh => return survive(self.obey(pending.trim())),
+                Line::End => return Ok(()),
+            }
+        }
+    }
+
+    fn obey(&mut self, sentence: &str) -> Result<(), Stop> {
+        // A Ctrl-C that came too late for one query is not meant for the next.
+        self.engine.interrupter().withdraw(Signal::Interrupt);
+        match Command::read(sentence)? {
+            None => return self.ask(sentence),
+            Some(Command::Help) => print(commands::HELP)?,
+            Some(Command::OneAtATime(wanted)) => self.one_at_a_time = wanted,
+            Some(Command::Speak(language)) => self.language = language,
+            Some(Command::MostErrors(Some(most))) => {
+                self.screen.most_errors.store(most, Ordering::Relaxed)
+            }
+            Some(Command::MostErrors(None)) => {
+                match self.screen.most_errors.load(Ordering::Relaxed) {
+                    usize::MAX => print("all\n")?,
+                    most => print(&format!("{most}\n"))?,
+                }
+            }
+            Some(Command::Demo { name, text }) => {
+                self.engine.load_text(name, text, Language::Flora)?
+            }
+        }
+        Ok(())
+    }
+
+    fn ask(&mut self, query: &str) -> Result<(), Stop> {
+        if !self.one_at_a_time {
+            let answers = self.engine.query(query, self.language)?;
+            return Ok(self.screen.answers(&answers)?);
+        }
+        let input = &mut self.input;
+        let mut wants_more = |variables: &[String], answer: &Answer| {
+            let is_shown = print(&answer.shown(variables).to_string()).is_ok();
+            is_shown && !variables.is_empty() && input.wants_more()
+        };
+        let found = self.engine.query_while(query, self.language, &mut wants_more)?;
+        let verdict = found.truth().map(|truth| Answer { values: Vec::new(), truth });
+        Ok(self
+            .screen
+            .answers(&Answers { variables: Vec::new(), rows: verdict.into_iter().collect() })?)
+    }
+}
+
+fn print(text: &str) -> io::Result<()> {
+    io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())
+}
+
+/// Reports an error and goes on. Only `halt` ends the shell, with its status.
+fn survive(outcome: Result<(), Stop>) -> Result<(), i64> {
+    match outcome {
+        Err(Stop::Halted(status)) => return Err(status),
+        Err(Stop::Error(report)) => report.print(),
+        Ok(()) | Err(Stop::Rejected) => {}
+    }
+    Ok(())
+}
