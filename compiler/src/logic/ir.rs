@@ -68,6 +68,8 @@ pub(crate) struct Arrow {
     /// It gives the type of the values, not a value.
     pub signature: bool,
     pub multivalued: bool,
+    /// It only holds or not. Its value is always `true`, so its atoms have the shape of the others.
+    pub boolean: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -155,12 +157,14 @@ impl<'a> Atom<'a> {
 }
 
 impl Arrow {
-    const SYMBOLS: [&'static str; 8] = ["->", "->>", "=>", "=>>", "*->", "*->>", "*=>", "*=>>"];
+    const SYMBOLS: [&'static str; 9] = ["->", "->>", "=>", "=>>", "*->", "*->>", "*=>", "*=>>", "?"];
+    pub const BOOLEAN: Arrow =
+        Arrow { inheritable: false, signature: false, multivalued: false, boolean: true };
 
     /// F-logic's own notation, which the wrappers' names use too.
     pub fn symbol(self) -> &'static str {
-        let [star, double, set] = [self.inheritable, self.signature, self.multivalued];
-        Self::SYMBOLS[4 * usize::from(star) + 2 * usize::from(double) + usize::from(set)]
+        let bits = [self.boolean, self.inheritable, self.signature, self.multivalued];
+        Self::SYMBOLS[bits.into_iter().fold(0, |index, bit| 2 * index + usize::from(bit))]
     }
 
     pub fn from_symbol(symbol: &str) -> Option<Self> {
@@ -169,6 +173,7 @@ impl Arrow {
             inheritable: bits & 4 != 0,
             signature: bits & 2 != 0,
             multivalued: bits & 1 != 0,
+            boolean: bits & 8 != 0,
         })
     }
 }

@@ -46,7 +46,10 @@ impl<'a> Atom<'a> {
                 row(out, "", &self.args[..1], "", "[");
                 write(out, name);
                 row(out, "@(", self.method_args(), ",", ")");
-                row(out, arrow.symbol(), &self.args[self.args.len() - 1..], "", "]");
+                if !arrow.boolean {
+                    row(out, arrow.symbol(), &self.args[self.args.len() - 1..], "", "");
+                }
+                out.push(']');
             }
             Relation::Member => row(out, "", self.args, ":", ""),
             Relation::Subclass => row(out, "", self.args, "::", ""),

@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `o[pay@(A)->>V]` | `'[->>]pay'(o,A,V)` |
 //! | `o[grade(A,B)@(C)->V]` | `'[->/2]grade'(o,A,B,C,V)` |
+//! | `o[open@(A)]` | `'[?]open'(o,A,true)` |
 //! | `o[M@(A)->V]`, and any method that is not specialized | `'[->/_]'(o,M,[A],V)` |
 //! | `o:c`, `c::d`, `o[]` | `'[:]'(o,c)`, `'[::=]'(c,d)` (in a head `[::]`), `'[object]'(o)` |
 

@@ -178,7 +178,7 @@ impl<'a> Lowering<'a> {
                 Property::Subclass(class) => (Relation::Subclass, class),
                 Property::Frame(items) => {
                     items.iter().for_each(|item| self.item(object, item));
-                    let says_nothing = items.iter().all(|item| item.values.is_empty());
+                    let says_nothing = items.iter().all(|item| item.arrow.is_some() && item.values.is_empty());
                     if says_nothing && !matches!(inner.ungrouped().node, Node::Molecule(..)) {
                         let args = arena.alloc([object]);
                         self.emit(Atom { relation: Relation::Object, args, offset });
@@ -199,14 +199,14 @@ impl<'a> Lowering<'a> {
         let offset = name.offset();
         let arrow = match item.arrow {
             _ if item.transactional => return self.unsupported(name.span, "`#` methods"),
-            None => {
-                let hint = "give it a value, as in `o[m->true]`";
-                return self.error(name.span, "Boolean methods are not supported", hint);
-            }
-            Some(arrow) => arrow,
+            arrow => arrow.unwrap_or(Arrow::BOOLEAN),
         };
         self.apart(|lowering| {
             let (name, args) = (lowering.term(name), lowering.terms(args));
+            if arrow.boolean {
+                let holds = Term::atom("true");
+                lowering.emit(lowering.method_atom(object, arrow, name, args, holds, offset));
+            }
             for value in item.values {
                 lowering.relate(value, |lowering, value| {
                     lowering.method_atom(object, arrow, name, args, value, offset)

@@ -50,7 +50,7 @@ impl<'t> Parser<'t, '_> {
             let name = self.primary().map_err(|error| self.missing_method(step, error))?;
             let method = self.invocation(name)?;
             self.warn_of_signed_object(&object);
-            let arrow = Arrow { inheritable, multivalued, signature: false };
+            let arrow = Arrow { inheritable, multivalued, signature: false, boolean: false };
             let node = Node::Path(self.tree.alloc(object), arrow, self.tree.alloc(method));
             object = self.close(object.span.start, node);
         }

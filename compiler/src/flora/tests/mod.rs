@@ -85,6 +85,7 @@ fn goals_are_spelled_as_the_user_wrote_them() {
         ("'rule[*->>]pay'(o,1,2,v)", "o[pay@(1,2)*->>v]"),
         ("'fact[=>/2]g'(o,a,b,c,t)", "o[g(a,b)@(c)=>t]"),
         ("'open[->/_]'(o,M,[a],v)", "o[_@(a)->v]"),
+        ("'[?]open'(o,a,true)", "o[open@(a)]"),
         ("'[:]'(o,c)", "o:c"),
         ("'[::=]'(c,d)", "c::d"),
         ("'[object]'(o)", "o[]"),
