@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 use flora_format::Clause;
-use flora_format::object::Object;
+use flora_format::object::{Declaration, Object};
 use flora_format::text::Syntax;
 
 use crate::prolog::Dialect;
@@ -18,6 +18,28 @@ pub struct Compiler {
     pub syntax: Syntax,
     /// Without it, an import brings no operators.
     pub imported_operators: Option<ImportedOperators>,
+    /// What the FLORA files that were loaded before have declared with `:- arguments`.
+    pub goal_arguments: Vec<GoalArguments>,
+}
+
+/// A predicate that takes formulas.
+#[derive(Clone, Debug)]
+pub struct GoalArguments {
+    pub name: String,
+    /// For each argument, whether it is a formula.
+    pub is_goal: Vec<bool>,
+}
+
+impl GoalArguments {
+    /// Those that `object` declares.
+    pub fn of(object: &Object) -> impl Iterator<Item = GoalArguments> {
+        object.declarations.iter().filter_map(|(declaration, _)| {
+            let Declaration::Meta { predicate, arguments } = declaration else { return None };
+            let predicate = &object.predicates[*predicate];
+            let is_goal = (0..predicate.arity).map(|at| arguments.contains(&at)).collect();
+            Some(GoalArguments { name: object.symbols[predicate.name].to_owned(), is_goal })
+        })
+    }
 }
 
 #[derive(Debug)]

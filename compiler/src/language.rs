@@ -125,7 +125,7 @@ impl FrontEnd for Flora {
         compiler: &Compiler,
         diagnostics: &mut Diagnostics,
     ) -> Vec<Clause<'a>> {
-        flora::program(arena, source.text, compiler.options, diagnostics)
+        flora::program(arena, source.text, compiler, diagnostics)
     }
 
     fn query<'a>(
@@ -135,7 +135,7 @@ impl FrontEnd for Flora {
         compiler: &Compiler,
         diagnostics: &mut Diagnostics,
     ) -> Vec<Clause<'a>> {
-        flora::query(arena, source.text, compiler.options, diagnostics)
+        flora::query(arena, source.text, compiler, diagnostics)
     }
 
     fn operators(&self, _: Source<'_>) -> Vec<Operator> {

@@ -13,7 +13,7 @@ mod options;
 mod prolog;
 
 pub use backend::compile_clause;
-pub use compiler::{Compiled, Compiler, ImportedOperators};
+pub use compiler::{Compiled, Compiler, GoalArguments, ImportedOperators};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use flora::spell_goal;
 pub use language::{Language, Source};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bumpalo::Bump;
-use flora_compiler::{Compiled, Compiler, Language, Source, compile_clause};
+use flora_compiler::{Compiled, Compiler, GoalArguments, Language, Source, compile_clause};
 use flora_format::object::Verified;
 use flora_format::{Offset, Term};
 use flora_vm::{
@@ -62,6 +62,8 @@ struct Files {
     /// In order of loading.
     paths: Vec<PathBuf>,
     sources: HashMap<String, (Text, Language)>,
+    /// What each FLORA file has declared with `:- arguments`, in order of loading.
+    goal_arguments: Vec<(PathBuf, GoalArguments)>,
 }
 
 pub struct Workspace {
@@ -88,6 +90,7 @@ impl Workspace {
             options: self.options.compiler,
             syntax: machine.syntax().clone(),
             imported_operators: Some(Box::new(operators)),
+            goal_arguments: self.files().goal_arguments.iter().map(|it| it.1.clone()).collect(),
         }
     }
 
@@ -162,6 +165,11 @@ impl Workspace {
         let loaded = machine.load(&object, Load { module, source: Some(&object.source) })?;
         let replaced = self.files().units.insert(key.clone(), (loaded.unit, loaded.module.clone()));
         replaced.into_iter().for_each(|(unit, _)| machine.unload(unit));
+        if language == Language::Flora && loaded.module == "user" {
+            let known = &mut self.files().goal_arguments;
+            known.retain(|(file, _)| *file != key);
+            known.extend(GoalArguments::of(&object).map(|declared| (key.clone(), declared)));
+        }
         let source: Arc<str> = object.source.as_str().into();
         drop(object);
         self.files().loading.push(key);

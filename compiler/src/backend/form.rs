@@ -126,11 +126,10 @@ fn type_test(name: &str) -> Option<TypeTest> {
 pub fn goal_arguments(name: &str, arity: usize) -> &'static [usize] {
     match (name, arity) {
         ("call" | "once" | "ignore" | "tnot" | "not" | "not_exists" | "time", 1) => &[0],
-        ("call_tv", 2) => &[0],
+        ("call_tv" | "$condition", 2) => &[0],
         ("findall", 3 | 4) | ("bagof" | "setof", 3) => &[1],
         ("forall", 2) => &[0, 1],
         ("catch", 3) => &[0, 2],
-        ("$if", 3) => &[0, 1, 2],
         ("$aggregate", 5) => &[3],
         _ => &[],
     }

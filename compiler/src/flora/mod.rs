@@ -17,7 +17,7 @@ pub use lexer::{is_blank, sentence_end};
 pub use write::{spell_goal, write_value};
 
 use crate::logic::{self, Program};
-use crate::{Diagnostics, Options};
+use crate::{Compiler, Diagnostics, Options};
 use lower::{Lowering, Modes};
 use parser::Reader;
 
@@ -25,29 +25,34 @@ use parser::Reader;
 pub fn program<'a>(
     arena: &'a Bump,
     text: &'a str,
-    options: Options,
+    compiler: &Compiler,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Clause<'a>> {
-    let program = lower_program(arena, text, diagnostics);
-    translate(arena, program, options, diagnostics)
+    let program = lower_program(arena, text, Modes::new(&compiler.goal_arguments), diagnostics);
+    translate(arena, program, compiler.options, diagnostics)
 }
 
 /// The unit of one query, whose `?-` and full stop are optional. After an error it is empty.
 pub fn query<'a>(
     arena: &'a Bump,
     text: &'a str,
-    options: Options,
+    compiler: &Compiler,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Clause<'a>> {
-    let mut lowering = Lowering::new(arena, text, Modes::default());
+    let mut lowering = Lowering::new(arena, text, Modes::new(&compiler.goal_arguments));
     if let Some(sentence) = Reader::new(text).query(&Bump::new(), diagnostics) {
         lowering.sentence(&sentence);
     }
     let program = lowering.finish(diagnostics);
-    translate(arena, program, options, diagnostics)
+    translate(arena, program, compiler.options, diagnostics)
 }
 
-fn lower_program<'a>(arena: &'a Bump, text: &'a str, diagnostics: &mut Diagnostics) -> Program<'a> {
+fn lower_program<'a>(
+    arena: &'a Bump,
+    text: &'a str,
+    modes: Modes,
+    diagnostics: &mut Diagnostics,
+) -> Program<'a> {
     let read = |modes, diagnostics: &mut Diagnostics| {
         let mut lowering = Lowering::new(arena, text, modes);
         // Only one sentence's tree exists at a time, so it stays in the cache.
@@ -59,7 +64,7 @@ fn lower_program<'a>(arena: &'a Bump, text: &'a str, diagnostics: &mut Diagnosti
             tree.reset();
         }
     };
-    let lowering = read(Modes::default(), diagnostics);
+    let lowering = read(modes, diagnostics);
     match lowering.late_modes() {
         Some(modes) => read(modes, &mut Diagnostics::default()).finish(diagnostics),
         None => lowering.finish(diagnostics),

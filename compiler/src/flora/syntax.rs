@@ -53,8 +53,10 @@ pub(super) enum Node<'t> {
     String,
     /// An index into [`Sentence::variables`].
     Variable(u32),
-    /// `@M`
-    MetaVariable,
+    /// `@M`, numbered with the variables.
+    MetaVariable(u32),
+    /// `m@(a)` as a term.
+    Invocation(&'t Invocation<'t>),
     Cut,
     /// `f(a)`. The functor may be any term.
     Apply(&'t Expr<'t>, &'t [Expr<'t>]),

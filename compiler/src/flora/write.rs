@@ -8,7 +8,7 @@ use flora_format::{LIST, NIL, Term};
 
 use super::lexer::is_plain_name;
 use super::literal::ESCAPES;
-use crate::logic::unwrap_goal;
+use crate::logic::{INVOCATION, unwrap_goal};
 
 /// The name of a term whose functor is not a symbol.
 pub(super) const APPLY: &str = "$apply";
@@ -39,6 +39,12 @@ enum Step<'a> {
     Arguments(char, &'a [Term<'a>]),
     /// The rest of a list.
     Tail(Term<'a>),
+    /// The list of the rest of a method's arguments, the first of them after this text.
+    Invoked(&'static str, Term<'a>),
+}
+
+fn is_list(term: Term<'_>) -> bool {
+    term.list_items().1 == Term::NIL
 }
 
 fn write_with(out: &mut String, term: Term<'_>, write_variable: impl Fn(&mut String, u32)) {
@@ -62,6 +68,9 @@ fn write_with(out: &mut String, term: Term<'_>, write_variable: impl Fn(&mut Str
                 {
                     steps.extend([Step::Arguments('(', args), Step::Term(*functor)]);
                 }
+                (INVOCATION, &[name, args]) if is_list(args) => {
+                    steps.extend([Step::Invoked("@(", args), Step::Term(name)]);
+                }
                 (name, args) => {
                     let is_operator =
                         matches!((name, args), ("div" | "mod" | "rem" | "xor", [_, _]));
@@ -78,6 +87,13 @@ fn write_with(out: &mut String, term: Term<'_>, write_variable: impl Fn(&mut Str
                 out.push(separator);
                 steps.extend([Step::Arguments(',', rest), Step::Term(*next)]);
             }
+            Step::Invoked(separator, args) => match args.args() {
+                &[next, rest] => {
+                    out.push_str(separator);
+                    steps.extend([Step::Invoked(",", rest), Step::Term(next)]);
+                }
+                _ => out.extend((separator == ",").then_some(')')),
+            },
             Step::Tail(tail) => match tail.view() {
                 Some((NIL, [])) => out.push(']'),
                 Some((LIST, &[item, tail])) => {

@@ -36,6 +36,14 @@ pub(super) fn order_cut_methods<'a>(
     if cut_methods.is_empty() && cut_families.is_empty() {
         return;
     }
+    let families = cut_methods.iter().map(|(family, _)| family).chain(&cut_families);
+    let cut_arrows: FxHashSet<Arrow> = families.map(|family| family.0).collect();
+    for rule in program.rules().filter(|rule| rule.head.relation.invocation().is_some()) {
+        if method_of(rule).is_some_and(|((arrow, _), _)| cut_arrows.contains(&arrow)) {
+            let message = "a meta variable in a head is not supported where a rule for the same arrow has a cut";
+            diagnostics.push(Diagnostic::error_at(rule.head.offset, message));
+        }
+    }
 
     let mut ordered: FxHashMap<Family, Vec<Skeleton<'a>>> = FxHashMap::default();
     let mut listed = FxHashSet::default();

@@ -5,6 +5,10 @@ use flora_format::{Clause, Offset, Term};
 
 use super::recurse;
 
+/// `'$invocation'(Name, Arguments)` is a method with the list of its arguments. As the name in an
+/// atom, it lets their number be unknown.
+pub(crate) const INVOCATION: &str = "$invocation";
+
 #[derive(Debug, Default)]
 pub(crate) struct Program<'a> {
     /// In source order.
@@ -82,8 +86,6 @@ pub(crate) enum Formula<'a> {
     Or(&'a [Formula<'a>]),
     /// Well-founded negation.
     Not(&'a Formula<'a>, Offset),
-    /// The condition, what must hold for each of its solutions, and what if it has none.
-    If(&'a [Formula<'a>; 3], Offset),
     Aggregate(&'a Aggregate<'a>),
     /// The term is a number. It precedes each use in arithmetic of a term that may be none.
     Operand(Term<'a>, Offset),
@@ -156,8 +158,18 @@ impl<'a> Atom<'a> {
     }
 }
 
+impl<'a> Relation<'a> {
+    /// The name and the list of arguments, if the method is given as an invocation.
+    pub fn invocation(self) -> Option<[Term<'a>; 2]> {
+        let Relation::Method { name, .. } = self else { return None };
+        let Some((INVOCATION, &[name, args])) = name.view() else { return None };
+        Some([name, args])
+    }
+}
+
 impl Arrow {
-    const SYMBOLS: [&'static str; 9] = ["->", "->>", "=>", "=>>", "*->", "*->>", "*=>", "*=>>", "?"];
+    const SYMBOLS: [&'static str; 9] =
+        ["->", "->>", "=>", "=>>", "*->", "*->>", "*=>", "*=>>", "?"];
     pub const BOOLEAN: Arrow =
         Arrow { inheritable: false, signature: false, multivalued: false, boolean: true };
 
@@ -236,7 +248,6 @@ impl<'a> Formula<'a> {
         recurse(|| match self {
             Formula::Cut(_) => true,
             Formula::And(parts) | Formula::Or(parts) => parts.iter().any(Formula::cuts),
-            Formula::If([_, branches @ ..], _) => branches.iter().any(Formula::cuts),
             Formula::Meta { name: "->", args: [_, Argument::Goal(then)], .. } => then.cuts(),
             _ => false,
         })
@@ -250,7 +261,6 @@ impl<'a> Formula<'a> {
             Formula::And(parts) | Formula::Or(parts) => {
                 parts.iter().for_each(|part| part.for_each_atom(visit));
             }
-            Formula::If(parts, _) => parts.iter().for_each(|part| part.for_each_atom(visit)),
             Formula::Not(goal, _) | Formula::Aggregate(Aggregate { goal, .. }) => {
                 goal.for_each_atom(visit);
             }

@@ -17,7 +17,8 @@ use bumpalo::Bump;
 use flora_format::{Clause, Term};
 
 pub(crate) use ir::{
-    Aggregate, Aggregator, Argument, Arrow, Atom, Formula, Program, Query, Relation, Rule, Sentence,
+    Aggregate, Aggregator, Argument, Arrow, Atom, Formula, INVOCATION, Program, Query, Relation,
+    Rule, Sentence,
 };
 pub(crate) use wrapper::unwrap_goal;
 

@@ -93,10 +93,6 @@ impl Printer<'_> {
             Formula::And(parts) => self.text("(").formulas(parts, ", ").text(")"),
             Formula::Or(parts) => self.text("(").formulas(parts, " ; ").text(")"),
             Formula::Not(goal, _) => self.text("not ").formula(goal),
-            Formula::If([condition, then, otherwise], _) => {
-                self.text("if ").formula(condition).text(" then ").formula(then);
-                self.text(" else ").formula(otherwise)
-            }
             Formula::Aggregate(aggregate) => {
                 self.terms([aggregate.result]).text(" = ").text(aggregate.operator.name());
                 self.text("{").terms([aggregate.value]);

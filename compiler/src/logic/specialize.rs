@@ -72,6 +72,9 @@ impl<'a> Translator<'a> {
         let directive = match *sentence {
             Sentence::Rule(ref rule) => return self.rule(rule, head),
             Sentence::Query(query @ Query { variables, offset, .. }) => {
+                // A name such as `@M` is shown in answers, but is no variable to Prolog.
+                let legal = |&name: &&'a str| if name.starts_with('@') { "_" } else { name };
+                let variables = self.arena.alloc_slice_fill_iter(variables.iter().map(legal));
                 Clause { term: self.query(&query), variables, offset }
             }
             Sentence::Declaration(declaration) => declaration,
@@ -84,6 +87,7 @@ impl<'a> Translator<'a> {
         let role = match (rule.head.relation, rule.head.args) {
             _ if rule.ordered => Role::Rule,
             (Relation::Method { name: Term::Var(_), .. }, _) => Role::Open,
+            (relation, _) if relation.invocation().is_some() => Role::Open,
             (Relation::Member, [_, Term::Var(_)]) => Role::Open,
             _ if rule.is_ground_fact() => Role::Fact,
             _ => Role::Rule,
@@ -137,9 +141,6 @@ impl<'a> Translator<'a> {
             Formula::Or(parts) => self.chain(";", parts).unwrap_or(Term::atom("fail")),
             Formula::Not(goal, offset) => {
                 Term::apply(arena, "tnot", &[self.argument(goal)], offset)
-            }
-            Formula::If(parts, offset) => {
-                Term::apply(arena, "$if", &parts.each_ref().map(|part| self.goal(part)), offset)
             }
             Formula::Aggregate(aggregate) => {
                 let operator = Term::atom(aggregate.operator.name());

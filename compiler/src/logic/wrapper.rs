@@ -15,7 +15,7 @@ use std::fmt;
 use bumpalo::Bump;
 use flora_format::{Offset, Term};
 
-use super::{Arrow, Atom, Relation};
+use super::{Arrow, Atom, INVOCATION, Relation};
 
 /// Where an atom stands. The linker defines each goal from the heads of its relation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,7 +49,9 @@ impl<'a> Wrapper<'a> {
     pub fn of(relation: Relation<'a>, role: Role, specialize: bool) -> Option<Self> {
         let shape = match relation {
             Relation::Method { arrow, name } => match name.view() {
-                Some((symbol, args)) if specialize => Shape::Method(arrow, symbol, args.len()),
+                Some((symbol, args)) if specialize && symbol != INVOCATION => {
+                    Shape::Method(arrow, symbol, args.len())
+                }
                 _ => Shape::AnyMethod(arrow),
             },
             Relation::Member => Shape::Member,
@@ -77,7 +79,9 @@ impl<'a> Wrapper<'a> {
                 args.into_bump_slice()
             }
             (Shape::AnyMethod(_), Relation::Method { name, .. }, [object, args @ .., value]) => {
-                arena.alloc([*object, name, Term::list(arena, args, Term::NIL), *value])
+                let listed = || [name, Term::list(arena, args, Term::NIL)];
+                let [name, args] = atom.relation.invocation().unwrap_or_else(listed);
+                arena.alloc([*object, name, args, *value])
             }
             _ => atom.args,
         }

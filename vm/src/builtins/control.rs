@@ -3,7 +3,7 @@
 use super::Builtin;
 use crate::machine::{Exception, Machine, Outcome, Step, call_n, catch, clause, findall, retract};
 use crate::program::End;
-use crate::tabling::tnot;
+use crate::tabling::{condition, tnot};
 use crate::term::{Atom, Cell, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -71,6 +71,11 @@ pub const BUILTINS: &[Builtin] = &[
     ),
     control!("not(:Goal)", tnot, "As `tnot/1`."),
     control!("not_exists(:Goal)", tnot, "As `tnot/1`."),
+    control!(
+        "$condition(:Goal, -Holds)",
+        condition,
+        "`Holds` is `true` for each solution of `Goal`, and then `false` if `tnot(Goal)`."
+    ),
     deterministic!("undefined", undefined, "Is neither true nor false."),
     deterministic!(
         "$truth(-Truth)",

@@ -6,6 +6,7 @@
 use smallvec::SmallVec;
 
 use super::answers::NEW_ANSWER;
+use super::condition::CONDITION_SUCCEEDED;
 use super::negation::PROBE_SUCCEEDED;
 use super::table::{State, TableId};
 use crate::code::Pc;
@@ -25,6 +26,8 @@ impl Machine {
         while ret != Pc::of(&NEW_ANSWER) {
             if ret == Pc::of(&PROBE_SUCCEEDED) {
                 return self.table_the_negation(frame);
+            } else if ret == Pc::of(&CONDITION_SUCCEEDED) {
+                self.doubt_condition(frame);
             } else if ret == Pc::of(&COLLECT) {
                 return Err(self.needs_incomplete("aggregate", table));
             } else if prunes_continuation(ret, frame) || self.ends_query(ret) {

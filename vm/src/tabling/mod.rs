@@ -9,6 +9,7 @@
 mod answers;
 mod best;
 mod completion;
+mod condition;
 mod continuation;
 mod delay;
 mod dependency;
@@ -25,6 +26,7 @@ mod tables;
 mod trie;
 mod well_founded;
 
+pub(crate) use condition::condition;
 pub(crate) use negation::tnot;
 pub use options::TableOptions;
 pub use tables::Tables;

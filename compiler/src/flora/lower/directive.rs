@@ -82,7 +82,7 @@ impl<'a> Lowering<'a> {
             {
                 self.invalid(expr.span, "imports and exports of signatures")
             }
-            Node::Molecule(..) | Node::Path(..) | Node::Aggregate(_) => {
+            Node::Molecule(..) | Node::Path(..) | Node::Aggregate(_) | Node::Invocation(_) => {
                 let message = "molecules, paths and aggregates are not supported here";
                 self.error(expr.span, message, "this place takes a plain term, such as `p/2`");
                 INVALID

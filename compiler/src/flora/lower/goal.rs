@@ -27,10 +27,7 @@ impl<'a> Lowering<'a> {
                 let branches = arena.alloc_slice_fill_iter(branches);
                 self.goals.push(Formula::Or(branches));
             }
-            Node::If(parts) => {
-                let parts = arena.alloc(parts.each_ref().map(|part| self.formula(part)));
-                self.goals.push(Formula::If(parts, offset));
-            }
+            Node::If(parts) => self.conditional(parts, offset),
             Node::Negation(name, goal) => self.negation(name, std::slice::from_ref(goal), offset),
             Node::Cut => self.goals.push(Formula::Cut(offset)),
             Node::Variable(number) => self.goals.push(Formula::Variable(number, offset)),
@@ -41,8 +38,11 @@ impl<'a> Lowering<'a> {
                 None => self.unsupported(expr.span, VARIABLE_PREDICATES),
             },
             Node::List([_, ..], None) => self.unsupported(expr.span, "goals that load files"),
-            Node::MetaVariable => _ = self.term(expr),
-            Node::Number | Node::String | Node::List(..) => {
+            Node::MetaVariable(_)
+            | Node::Invocation(_)
+            | Node::Number
+            | Node::String
+            | Node::List(..) => {
                 let hint = "a goal is a molecule, a path, a comparison or a predicate";
                 self.error(expr.span, "this value is not a goal", hint);
             }
@@ -64,6 +64,7 @@ impl<'a> Lowering<'a> {
     fn infix_goal(&mut self, expr: &Expr<'_>, name: &'a str, left: &Expr<'_>, right: &Expr<'_>) {
         let offset = expr.offset();
         match name {
+            _ if self.compare_invocation(name, [left, right], offset) => {}
             "=" => self.unify(left, right, offset),
             "is" | ":=" => {
                 let result = self.term(left);

@@ -48,7 +48,7 @@ impl<'a> Lowering<'a> {
             Node::And(heads @ [_, ..]) => {
                 recurse(|| heads.iter().for_each(|head| lowering.head(head)))
             }
-            Node::Molecule(..) | Node::Path(..) | Node::MetaVariable => _ = lowering.term(expr),
+            Node::Molecule(..) | Node::Path(..) => _ = lowering.term(expr),
             Node::Infix(":=:", _) => lowering.unsupported(expr.span, EQUALITY),
             _ => match (lowering.view(expr), expr.node) {
                 (Some((":-" | "?-" | "-->" | "not" | "tnot" | "\\+", [_, ..])), _) => {

@@ -4,9 +4,11 @@
 //! steps of its paths, its arithmetic, its aggregates and, in a body, the atoms of its molecules.
 
 mod arithmetic;
+mod conditional;
 mod directive;
 mod goal;
 mod head;
+mod invocation;
 mod modes;
 mod term;
 
@@ -52,6 +54,8 @@ enum Position {
 struct Variable<'a> {
     name: &'a str,
     is_number: bool,
+    /// What a meta variable stands for.
+    invocation: Option<Term<'a>>,
 }
 
 /// The heights of [`Lowering::goals`] and [`Lowering::numbers`].
@@ -80,9 +84,10 @@ impl<'a> Lowering<'a> {
     pub fn sentence(&mut self, sentence: &syntax::Sentence<'_>) {
         self.variables.extend(sentence.variables.iter().map(|variable| Variable {
             name: variable.span.of(self.text),
-
             is_number: false,
+            invocation: None,
         }));
+        self.open_meta_variables();
         let offset = Offset(sentence.span.start);
         match &sentence.form {
             Form::Rule { head, body } => self.rule(head, body.as_ref()),
@@ -105,11 +110,15 @@ impl<'a> Lowering<'a> {
     }
 
     fn query(&mut self, goal: &Expr<'_>, written: &[syntax::Variable], offset: Offset) {
-        let goal = self.arena.alloc(self.formula(goal));
+        let goal = self.arena.alloc(self.scope(|lowering| {
+            lowering.bind_meta_variables(offset);
+            lowering.goal(goal);
+        }));
         let shown: Vec<u32> = (0..)
             .zip(written)
             .filter(|(_, variable)| {
-                !variable.local && !variable.span.of(self.text).starts_with('_')
+                !variable.local
+                    && !variable.span.of(self.text).trim_start_matches('@').starts_with('_')
             })
             .map(|(number, _)| number)
             .collect();
@@ -123,7 +132,7 @@ impl<'a> Lowering<'a> {
 
     fn fresh_variable(&mut self) -> Term<'a> {
         let number = self.variables.len() as u32;
-        self.variables.push(Variable { name: "_", is_number: false });
+        self.variables.push(Variable { name: "_", is_number: false, invocation: None });
 
         Term::Var(number)
     }

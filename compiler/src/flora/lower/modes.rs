@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::GoalArguments;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
     /// The object that the argument refers to.
@@ -23,6 +25,15 @@ pub(super) enum Mode {
 pub(in crate::flora) struct Modes(FxHashMap<String, FxHashMap<usize, Vec<Mode>>>);
 
 impl Modes {
+    pub(in crate::flora) fn new(known: &[GoalArguments]) -> Self {
+        let mut modes = Modes::default();
+        let mode = |&is_goal| if is_goal { Mode::Goal } else { Mode::Object };
+        for GoalArguments { name, is_goal } in known {
+            modes.declare(name, is_goal.iter().map(mode).collect());
+        }
+        modes
+    }
+
     pub(super) fn declare(&mut self, name: &str, modes: Vec<Mode>) {
         self.0.entry(name.into()).or_default().insert(modes.len(), modes);
     }

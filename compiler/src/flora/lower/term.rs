@@ -46,6 +46,7 @@ impl<'a> Lowering<'a> {
         Some(match expr.node {
             Node::Name | Node::Quoted => Term::Atom(self.symbol(expr)?, expr.offset()),
             Node::Variable(number) => Term::Var(number),
+            Node::MetaVariable(number) => self.variables[number as usize].invocation?,
             Node::Number => {
                 literal::number(self.arena, expr.span.of(self.text)).unwrap_or_else(|message| {
                     self.error(expr.span, message, "numbers look like 42, 1_000, 2.5e3 or 16'ff");
@@ -106,7 +107,7 @@ impl<'a> Lowering<'a> {
             Node::Infix("|", _) => return self.invalid(expr.span, "updates with a `|` condition"),
             Node::Infix(":=", sides) => ("is", &sides[..]),
             Node::Infix(name, sides) | Node::Arithmetic(name, sides) => (name, &sides[..]),
-            Node::MetaVariable => return self.invalid(expr.span, "meta variables (`@M`)"),
+            Node::Invocation(method) => return self.invocation(method),
             _ => return part(self, expr),
         };
         Term::Compound(arena.alloc(Compound { name, args: parts(self, args), offset }))
@@ -137,7 +138,7 @@ impl<'a> Lowering<'a> {
             return INVALID;
         }
         let (object, name, args) =
-            (self.term(object), self.term(&method.name), self.terms(method.args));
+            (self.term(object), self.method_name(method), self.terms(method.args));
         let value = target.unwrap_or_else(|| self.fresh_variable());
         let atom = self.method_atom(object, arrow, name, args, value, method.name.offset());
         self.goals.push(Formula::Atom(atom));
@@ -178,7 +179,8 @@ impl<'a> Lowering<'a> {
                 Property::Subclass(class) => (Relation::Subclass, class),
                 Property::Frame(items) => {
                     items.iter().for_each(|item| self.item(object, item));
-                    let says_nothing = items.iter().all(|item| item.arrow.is_some() && item.values.is_empty());
+                    let says_nothing =
+                        items.iter().all(|item| item.arrow.is_some() && item.values.is_empty());
                     if says_nothing && !matches!(inner.ungrouped().node, Node::Molecule(..)) {
                         let args = arena.alloc([object]);
                         self.emit(Atom { relation: Relation::Object, args, offset });
@@ -202,7 +204,7 @@ impl<'a> Lowering<'a> {
             arrow => arrow.unwrap_or(Arrow::BOOLEAN),
         };
         self.apart(|lowering| {
-            let (name, args) = (lowering.term(name), lowering.terms(args));
+            let (name, args) = (lowering.method_name(&item.method), lowering.terms(args));
             if arrow.boolean {
                 let holds = Term::atom("true");
                 lowering.emit(lowering.method_atom(object, arrow, name, args, holds, offset));

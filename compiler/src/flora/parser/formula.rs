@@ -105,6 +105,9 @@ impl<'t> Parser<'t, '_> {
     fn operation(&mut self, loosest: Level) -> Parsed<Expr<'t>> {
         self.nested(|parser| {
             let mut left = parser.operand()?;
+            if loosest == Level::Comparison {
+                left = parser.invoked(left)?;
+            }
             while let Some((level, operator)) = parser.infix_operator()
                 && level >= loosest
             {
@@ -115,6 +118,7 @@ impl<'t> Parser<'t, '_> {
                     Level::Product | Level::Power => Level::Power,
                 })?;
                 if level == Level::Comparison {
+                    let right = parser.invoked(right)?;
                     return parser.comparison(operator, left, right);
                 }
                 let node = Node::Arithmetic(operator, parser.tree.alloc([left, right]));
@@ -170,7 +174,7 @@ impl<'t> Parser<'t, '_> {
     fn precedes_formula(&self) -> bool {
         let next = self.peek();
         match next.kind {
-            Kind::OpenParen | Kind::OpenBracket | Kind::Bang => {
+            Kind::OpenParen | Kind::OpenBracket | Kind::Bang | Kind::At => {
                 next.span.start > self.token.span.end
             }
             Kind::Operator => matches!(next.span.of(self.text), "-" | "+" | "\\" | "\\+"),

@@ -183,12 +183,22 @@ impl<'t, 'd> Parser<'t, 'd> {
         Ok(self.close(word.span.start, node))
     }
 
-    /// Reads a variable, at a place that is `local` to an aggregate or not.
+    fn at_meta_variable(&self) -> bool {
+        self.at(Kind::At) && {
+            let next = self.peek();
+            next.kind == Kind::Variable && next.span.start == self.token.span.end
+        }
+    }
+
+    /// Reads a variable or a meta variable, at a place that is `local` to an aggregate or not.
     fn variable(&mut self, local: bool) -> Expr<'t> {
+        let start = self.token.span.start;
+        let node = if self.eat(Kind::At) { Node::MetaVariable } else { Node::Variable };
+        self.token.span.start = start;
         let (name, span, count) = (self.spelling(), self.token.span, self.variables.len());
         let mut few = self.variables.iter().take(FEW_VARIABLES);
         let number = match few.position(|known| known.span.of(self.text) == name) {
-            _ if name == "_" => count,
+            _ if name == "_" || name == "@_" => count,
             Some(number) => number,
             None if count < FEW_VARIABLES => count,
             None => *self.more_variables.entry(name).or_insert(count),
@@ -197,7 +207,7 @@ impl<'t, 'd> Parser<'t, 'd> {
             Some(known) => *known = Variable { span, local: local && known.local },
             None => self.variables.push(Variable { span, local }),
         }
-        self.leaf(Node::Variable(number as u32))
+        self.leaf(node(number as u32))
     }
 
     /// Every cycle of the grammar passes through here.

@@ -79,6 +79,15 @@ impl<'t> Parser<'t, '_> {
         Ok(Invocation { name, args })
     }
 
+    /// `name`, or the invocation that it starts.
+    pub(super) fn invoked(&mut self, name: Expr<'t>) -> Parsed<Expr<'t>> {
+        if !self.at(Kind::At) {
+            return Ok(name);
+        }
+        let method = self.invocation(name)?;
+        Ok(self.close(name.span.start, Node::Invocation(self.tree.alloc(method))))
+    }
+
     /// What follows `[`.
     fn frame(&mut self) -> Parsed<&'t [Item<'t>]> {
         let mut items = Vec::new_in(self.tree);
@@ -146,11 +155,7 @@ impl<'t> Parser<'t, '_> {
             Kind::OpenBracket => return self.list(),
             Kind::OpenParen => self.group()?,
             Kind::Operator if self.is_applied() || self.at_lone_operator() => self.leaf(Node::Name),
-            Kind::At if self.peek().kind == Kind::Variable => {
-                self.advance();
-                self.advance();
-                return Ok(self.close(start, Node::MetaVariable));
-            }
+            Kind::At if self.at_meta_variable() => return Ok(self.variable(self.in_aggregate)),
             _ => return Err(self.expected_term()),
         };
         if self.at(Kind::OpenBrace) && matches!(term.node, Node::Name) {
@@ -239,7 +244,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     fn aggregate_variable(&mut self, local: bool) -> Parsed<Expr<'t>> {
-        if !self.at(Kind::Variable) {
+        if !self.at(Kind::Variable) && !self.at_meta_variable() {
             return Err(self.malformed_aggregate("a variable"));
         }
         Ok(self.variable(local))
@@ -249,7 +254,9 @@ impl<'t> Parser<'t, '_> {
     fn check_aggregate(&mut self, aggregate: &Aggregate<'t>) {
         let value = aggregate.value;
         for variable in std::iter::once(&value).chain(aggregate.groups) {
-            let Node::Variable(number) = variable.node else { continue };
+            let (Node::Variable(number) | Node::MetaVariable(number)) = variable.node else {
+                continue;
+            };
             let name = variable.span.of(self.text);
             let (message, hint) =
                 if self.variables[number as usize].span.start < aggregate.goal.span.start {

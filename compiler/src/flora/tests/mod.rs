@@ -10,15 +10,17 @@ use flora_format::text::{Lines, Operators, Syntax, read_term, write_clause};
 use flora_format::{Clause, Offset};
 use insta::assert_snapshot;
 
-use super::{lower_program, program, query, spell_goal};
-use crate::{Diagnostics, Options};
+use super::{Modes, lower_program, program, query, spell_goal};
+use crate::{Compiler, Diagnostics, Options};
 
-type FrontEnd = for<'a> fn(&'a Bump, &'a str, Options, &mut Diagnostics) -> Vec<Clause<'a>>;
+type FrontEnd = for<'a> fn(&'a Bump, &'a str, &Compiler, &mut Diagnostics) -> Vec<Clause<'a>>;
 
 /// The diagnostics of `text`, and then its `.P`.
 fn check(front_end: FrontEnd, text: &str, specialize: bool) -> String {
     let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
-    let unit = front_end(&arena, text, Options { specialize, factor: true }, &mut diagnostics);
+    let compiler =
+        Compiler { options: Options { specialize, factor: true }, ..Compiler::default() };
+    let unit = front_end(&arena, text, &compiler, &mut diagnostics);
     let mut out = String::new();
     for diagnostic in diagnostics.into_sorted() {
         let Place { line, column } = Lines::new(text).place(Offset(diagnostic.span.start));
@@ -67,7 +69,12 @@ fn without_specialization() {
 #[test]
 fn logic_ir() {
     let text = [include_str!("cases/aggregates.flr"), include_str!("cases/control.flr")].concat();
-    assert_snapshot!(lower_program(&Bump::new(), &text, &mut Diagnostics::default()));
+    assert_snapshot!(lower_program(
+        &Bump::new(),
+        &text,
+        Modes::default(),
+        &mut Diagnostics::default()
+    ));
 }
 
 #[test]
@@ -110,7 +117,7 @@ fn size_is_no_obstacle() {
         format!("a[{}].", numbered(|n| format!("m{n}->{n};"))),
     ] {
         let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
-        assert!(!program(&arena, &text, Options::default(), &mut diagnostics).is_empty());
+        assert!(!program(&arena, &text, &Compiler::default(), &mut diagnostics).is_empty());
         assert_eq!(diagnostics.into_sorted(), []);
     }
     let ring = numbered(|n| format!("c{n}::c{}.\n", (n + 1) % SIZE));

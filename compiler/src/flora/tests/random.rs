@@ -7,7 +7,7 @@ use flora_format::{Offset, Term};
 
 use super::{CASES, check};
 use crate::flora::{Lowering, Modes, lower_program, parser, program, write_value};
-use crate::{Diagnostics, Options};
+use crate::{Compiler, Diagnostics};
 
 const NAMES: [&str; 28] = [
     "a", "b_2", "Up", "_", "", " ", "[]", "{}", ".", ",", "|", "-", "+", "\\+", "mod", "not", "if",
@@ -43,7 +43,7 @@ fn values_read_back() {
         let mut text = String::new();
         write_value(&mut text, fact, &["X"]);
         text.push('.');
-        let unit = program(&arena, &text, Options::default(), &mut Diagnostics::default());
+        let unit = program(&arena, &text, &Compiler::default(), &mut Diagnostics::default());
         assert_eq!(unit.first().map(|clause| clause.term), Some(fact), "{text}");
     }
 }
@@ -79,7 +79,7 @@ fn the_shortcut_for_data_changes_nothing() {
         while let Some(sentence) = reader.sentence(&arena, &mut diagnostics) {
             lowering.sentence(&sentence);
         }
-        let shortened = lower_program(&arena, &text, &mut Diagnostics::default());
+        let shortened = lower_program(&arena, &text, Modes::default(), &mut Diagnostics::default());
         assert_eq!(format!("{shortened:?}"), format!("{:?}", lowering.program), "{text}");
     }
 }
