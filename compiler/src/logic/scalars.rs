@@ -15,7 +15,7 @@ pub(super) fn warn_of_two_values(
     let mut first_values = FxHashMap::default();
     for rule in program.rules() {
         let Relation::Method { arrow, name } = &rule.head.relation else { continue };
-        if arrow.signature || arrow.multivalued || !rule.is_ground_fact() {
+        if arrow.signature || arrow.boolean || arrow.multivalued || !rule.is_ground_fact() {
             continue;
         }
         let Some((value, invocation @ [object, ..])) = rule.head.args.split_last() else {
