@@ -97,6 +97,15 @@ fn frames(criterion: &mut Criterion) {
     measure(criterion, "frames", loaded(&knowledge_base(), Language::Flora), &goals);
 }
 
+fn hilog(criterion: &mut Criterion) {
+    let mut text = include_str!("programs/hilog.flr").to_owned();
+    for step in [1, 7, 31] {
+        text.extend((0..RING).map(|node| format!("edge({node},{}).\n", (node + step) % RING)));
+    }
+    let goals = [("first_order", RING * RING), ("higher_order", RING * RING)];
+    measure(criterion, "hilog", loaded(&text, Language::Flora), &goals);
+}
+
 fn compile(text: &str, language: Language) -> Object {
     let compiled = Compiler::default().compile(Source { name: "benchmark", text, language });
     assert!(compiled.diagnostics.is_empty(), "{:?}", compiled.diagnostics);
@@ -135,5 +144,5 @@ fn loading(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, prolog, tabling, frames, compiling, loading);
+criterion_group!(benches, prolog, tabling, frames, hilog, compiling, loading);
 criterion_main!(benches);

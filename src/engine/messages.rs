@@ -1,7 +1,8 @@
 //! Run-time errors and warnings in words, with terms in the syntax of the user's file.
 
+use bumpalo::Bump;
 use flora_compiler::{Language, spell_goal};
-use flora_format::Term;
+use flora_format::{Offset, Term};
 use flora_vm::Machine;
 
 use crate::report::Report;
@@ -38,6 +39,12 @@ impl Context<'_> {
         }
         let mut text = String::new();
         match term.view() {
+            Some(("/", &[Term::Atom(name, _), Term::Int(arity @ 0..=1024)]))
+                if name.starts_with("[apply/") =>
+            {
+                let (arena, args) = (Bump::new(), vec![Term::Var(0); arity as usize]);
+                text = spell_goal(Term::apply(&arena, name, &args, Offset::NONE));
+            }
             Some(("/", &[Term::Atom(name, _), Term::Int(arity)])) => {
                 text = format!("{name}/{arity}")
             }
@@ -113,6 +120,10 @@ impl Context<'_> {
             ("instantiation_error", []) if context.view().is_none() => {
                 Report::error("a variable is unbound where its value is needed")
                     .with_hint("goals run from left to right, so an earlier one must bind it")
+            }
+            ("instantiation_error", []) if atom(context, "functor") => {
+                Report::error("the functor of a term is still unbound where the term is needed")
+                    .with_hint("in `F(X)`, bind `F` or match the term with a known one first")
             }
             ("existence_error", &[kind, name]) if atom(kind, "procedure") => {
                 let report = Report::error(format!("unknown predicate `{}`", self.value(name)));

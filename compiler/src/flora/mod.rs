@@ -5,6 +5,7 @@ mod lexer;
 mod literal;
 mod lower;
 mod parser;
+mod skeleton;
 mod syntax;
 #[cfg(test)]
 mod tests;

@@ -8,10 +8,8 @@ use flora_format::{LIST, NIL, Term};
 
 use super::lexer::is_plain_name;
 use super::literal::ESCAPES;
+use super::skeleton::{APPLY, unflatten};
 use crate::logic::{INVOCATION, unwrap_goal};
-
-/// The name of a term whose functor is not a symbol.
-pub(super) const APPLY: &str = "$apply";
 
 /// Writes `term` so that FLORA reads it back. A variable that `variables` does not name is `_G<n>`.
 pub fn write_value(out: &mut String, term: Term<'_>, variables: &[&str]) {
@@ -25,9 +23,10 @@ pub fn write_value(out: &mut String, term: Term<'_>, variables: &[&str]) {
 pub fn spell_goal(goal: Term<'_>) -> String {
     let write = |out: &mut String, term: Term<'_>| write_with(out, term, |out, _| out.push('_'));
     let mut out = String::new();
-    match unwrap_goal(&Bump::new(), goal) {
+    let arena = Bump::new();
+    match unwrap_goal(&arena, goal) {
         Some(atom) => atom.write(&mut out, &write),
-        None => write(&mut out, goal),
+        None => write(&mut out, unflatten(&arena, goal).unwrap_or(goal)),
     }
     out
 }

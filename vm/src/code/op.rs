@@ -112,6 +112,8 @@ pub enum Op {
     Tabled(PredicateId),
     /// As `Tabled`, for a predicate with table options.
     TabledSpecially(PredicateId),
+    /// Leaves the module's rules with a variable predicate as an alternative to the clauses.
+    Served(PredicateId),
     /// Says in which module an argument is to be read.
     Qualify { term: R, module: Atom },
     Builtin(PredicateId, Deterministic),

@@ -9,6 +9,7 @@ mod findall;
 mod query;
 mod run;
 mod select;
+mod serve;
 mod stacks;
 mod sweep;
 
@@ -25,6 +26,7 @@ pub(crate) use findall::{COLLECT, findall};
 pub use query::{Query, Truth};
 pub(crate) use run::FAIL;
 pub(crate) use select::{clause, fact, retract};
+pub(crate) use serve::VARIABLE_RULES;
 pub(crate) use stacks::{Choice, Frame, Layout, Stacks};
 
 use crate::builtins::{self, Environment};

@@ -247,6 +247,7 @@ impl Machine {
                 Op::TabledSpecially(predicate) => {
                     goto!(attempt!(self.call_special(predicate, pc.next())))
                 }
+                Op::Served(predicate) => self.offer_variable_rules(predicate),
                 Op::Qualify { term, module } => {
                     if reg!(term)
                         .matching::<2>(atom::COLON)

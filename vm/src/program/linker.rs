@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Body, PredicateId, Program};
 use crate::code::{Block, Candidate, Op, Pc, R, dispatch};
-use crate::machine::Machine;
+use crate::machine::{Machine, VARIABLE_RULES};
 use crate::term::{Atom, atom};
 
 /// A static predicate with more entries than this is indexed by hashing, as dynamic ones are.
@@ -100,6 +100,10 @@ impl Program {
         prelude.extend(predicate.table.map(|options| {
             if options.is_special() { Op::TabledSpecially(id) } else { Op::Tabled(id) }
         }));
+        let is_served = self.modules.get(&predicate.module).is_some_and(|it| it.has_variable_rules);
+        prelude.extend(
+            (is_served && !predicate.private && !predicate.derived).then_some(Op::Served(id)),
+        );
         if predicate.native.is_none() && !predicate.dynamic && relation.len() <= MOST_SWITCHED {
             let candidate = |entry| match relation.body(entry) {
                 Body::Clause(clause) => Some((clause.code.entry(), relation.words(entry))),
@@ -143,8 +147,13 @@ impl Machine {
     /// Says that the way `id` is defined is about to change.
     pub(crate) fn redefine(&mut self, id: PredicateId) {
         let name = self.terms.atoms.name(self.program[id].functor.name());
-        let program = &self.program;
-        if program[id].observed
+        let (program, serves_others) = (&mut self.program, name == VARIABLE_RULES);
+        if serves_others {
+            let module = program[id].module;
+            program.modules.entry(module).or_default().has_variable_rules = true;
+        }
+        if serves_others
+            || program[id].observed
             || program.observed_prefixes.iter().any(|start| name.starts_with(start))
         {
             self.unlink_all();

@@ -58,6 +58,8 @@ pub struct Module {
     pub loaded: bool,
     /// The modules whose exports it takes.
     pub uses: Vec<Atom>,
+    /// Whether it has had a rule whose predicate is a variable.
+    pub has_variable_rules: bool,
 }
 
 pub(super) struct Unit {

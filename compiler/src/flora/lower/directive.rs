@@ -74,8 +74,11 @@ impl<'a> Lowering<'a> {
         }
         recurse(|| match expr.node {
             Node::Sign(_, Expr { node: Node::Number, .. }) => self.term(expr),
-            Node::Arithmetic("/", [Expr { node: Node::Apply(..), span }, _]) => {
-                self.invalid(*span, "compound terms as predicates")
+            Node::Arithmetic("/", [skeleton @ Expr { node: Node::Apply(..), .. }, arity]) => {
+                self.skeleton_indicator(skeleton, arity)
+            }
+            Node::Apply(functor, _) if matches!(functor.ungrouped().node, Node::Variable(_)) => {
+                self.invalid(functor.span, "variable functors in declarations and patterns")
             }
             Node::Molecule(_, Property::Frame([item, ..]))
                 if item.arrow.is_some_and(|arrow| arrow.signature) =>

@@ -7,7 +7,6 @@ use super::{Lowering, Position};
 use crate::flora::syntax::{Expr, Node};
 use crate::logic::{Argument, Atom, Formula, Relation, recurse};
 
-pub(super) const VARIABLE_PREDICATES: &str = "variables and compound terms as predicates";
 pub(super) const EQUALITY: &str = "equalities between objects (`:=:`)";
 const UPDATES: &str = "updates of molecules";
 
@@ -35,7 +34,7 @@ impl<'a> Lowering<'a> {
             Node::Infix(operator, [left, right]) => self.infix_goal(expr, operator, left, right),
             Node::Name | Node::Quoted | Node::Apply(..) => match self.view(expr) {
                 Some((name, args)) => self.predicate(expr, name, args),
-                None => self.unsupported(expr.span, VARIABLE_PREDICATES),
+                None => self.hilog_goal(expr),
             },
             Node::List([_, ..], None) => self.unsupported(expr.span, "goals that load files"),
             Node::MetaVariable(_)
@@ -178,6 +177,10 @@ impl<'a> Lowering<'a> {
     fn update(&mut self, fact: &Expr<'_>) -> Term<'a> {
         if let Node::Path(..) = fact.ungrouped().node {
             self.unsupported(fact.span, UPDATES);
+        }
+        if matches!(fact.ungrouped().node, Node::Apply(..)) && self.view(fact.ungrouped()).is_none()
+        {
+            self.unsupported(fact.span, "updates of variable and compound predicates");
         }
         self.within(Position::Unsupported(UPDATES), |lowering| lowering.term(fact))
     }

@@ -2,7 +2,7 @@
 
 use flora_format::Term;
 
-use super::goal::{EQUALITY, VARIABLE_PREDICATES};
+use super::goal::EQUALITY;
 use super::modes::Mode;
 use super::{Lowering, Position};
 use crate::flora::syntax::{Expr, Node};
@@ -27,7 +27,16 @@ impl<'a> Lowering<'a> {
         }
         self.within(Position::Head, |lowering| lowering.head(head));
         if self.heads.len() > 1 && shared.cuts() {
+            if self.has_equations {
+                self.unsupported(
+                    head.span,
+                    "variable functors in a rule with a cut and several heads",
+                );
+            }
             return self.rules_with_cut(shared);
+        }
+        if self.has_equations {
+            return self.rules_with_equations(shared);
         }
         let variables = self.variable_names();
         for Head { atom, computation } in self.heads.drain(..) {
@@ -38,6 +47,14 @@ impl<'a> Lowering<'a> {
                     .alloc(Formula::and(self.arena, &[shared.conjuncts(), computation].concat())),
             };
             let rule = Rule { head: atom, body, variables, ordered: false };
+            self.program.sentences.push(Sentence::Rule(rule));
+        }
+    }
+
+    fn rules_with_equations(&mut self, shared: &Formula<'a>) {
+        for Head { atom, computation } in std::mem::take(&mut self.heads) {
+            let body = self.arena.alloc(self.solving_body(shared.conjuncts(), computation));
+            let rule = Rule { head: atom, body, variables: self.variable_names(), ordered: false };
             self.program.sentences.push(Sentence::Rule(rule));
         }
     }
@@ -55,9 +72,7 @@ impl<'a> Lowering<'a> {
                     lowering.cannot_state(expr);
                 }
                 (Some((name, args)), _) => lowering.predicate_head(expr, name, args),
-                (None, Node::Variable(_) | Node::Apply(..)) => {
-                    lowering.unsupported(expr.span, VARIABLE_PREDICATES);
-                }
+                (None, Node::Apply(functor, args)) => lowering.hilog_head(expr, functor, args),
                 (None, _) => lowering.cannot_state(expr),
             },
         });

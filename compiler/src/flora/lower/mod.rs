@@ -6,8 +6,10 @@
 mod arithmetic;
 mod conditional;
 mod directive;
+mod functors;
 mod goal;
 mod head;
+mod hilog;
 mod invocation;
 mod modes;
 mod term;
@@ -40,6 +42,8 @@ pub(super) struct Lowering<'a> {
     /// The variables that `goals` are known to bind to numbers, in that order.
     numbers: Vec<u32>,
     heads: Vec<Head<'a>>,
+    /// Whether a term has a variable for its functor.
+    has_equations: bool,
 }
 
 /// What a molecule means where it stands.
@@ -78,6 +82,7 @@ impl<'a> Lowering<'a> {
             numbers: Vec::new(),
 
             heads: Vec::new(),
+            has_equations: false,
         }
     }
 
@@ -97,6 +102,7 @@ impl<'a> Lowering<'a> {
         self.has_clauses |= !matches!(sentence.form, Form::Directive(_));
         self.variables.clear();
         self.numbers.clear();
+        self.has_equations = false;
     }
 
     /// The file's declarations, if it must be lowered again with them known from the start.
@@ -157,7 +163,12 @@ impl<'a> Lowering<'a> {
     fn scope(&mut self, lower: impl FnOnce(&mut Self)) -> Formula<'a> {
         let mark = self.mark();
         self.within(Position::Body, lower);
-        let formula = Formula::and(self.arena, &self.goals[mark.0..]);
+        let formula = if self.has_equations {
+            let goals = self.goals.split_off(mark.0);
+            self.solving(&goals)
+        } else {
+            Formula::and(self.arena, &self.goals[mark.0..])
+        };
         self.rewind(mark);
         formula
     }

@@ -5,8 +5,8 @@ use flora_format::{Compound, Offset, Term};
 use super::goal::EQUALITY;
 use super::{Lowering, Position};
 use crate::flora::literal;
+use crate::flora::skeleton::APPLY;
 use crate::flora::syntax::{self, Expr, Invocation, Item, Node, Property, Span};
-use crate::flora::write::APPLY;
 use crate::logic::{Aggregate, Arrow, Atom, Formula, Relation, recurse};
 
 /// Stands for a term that an error has been reported about.
@@ -77,7 +77,10 @@ impl<'a> Lowering<'a> {
         let (name, args) = match expr.node {
             Node::Apply(functor, args) => match part(self, functor) {
                 Term::Atom(name, _) => (name, args),
-                Term::Var(_) => return self.invalid(functor.span, "variables as functors"),
+                variable @ Term::Var(_) if !matches!(functor.ungrouped().node, Node::Apply(..)) => {
+                    let args = parts(self, args);
+                    return self.application(variable, args, offset);
+                }
                 functor => {
                     return Term::apply(
                         arena,
