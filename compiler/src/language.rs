@@ -19,7 +19,10 @@ impl Language {
         &[("flr", Language::Flora), ("P", Language::Prolog), ("pl", Language::Prolog)];
 
     pub fn from_extension(extension: &str) -> Option<Self> {
-        Self::EXTENSIONS.iter().find(|known| known.0 == extension).map(|known| known.1)
+        Self::EXTENSIONS
+            .iter()
+            .find(|known| known.0.eq_ignore_ascii_case(extension))
+            .map(|known| known.1)
     }
 
     /// The usual extension, which also names the language in object files and on command lines.

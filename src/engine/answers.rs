@@ -11,6 +11,9 @@ use rustc_hash::FxHashMap;
 
 use super::order::standard_order;
 
+/// What keeping and sorting an answer costs, beside its values.
+const ANSWER_BYTES: usize = 160;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Answer {
     /// One for each of the query's variables.
@@ -76,16 +79,15 @@ pub fn collect(
     let (kept, mut scratch) = (Bump::new(), Bump::new());
     // Written values read back as the same terms, so they tell answers apart.
     let mut found = FxHashMap::<Vec<String>, (Truth, &[Term<'_>])>::default();
-    let mut query = machine.open(goal);
+    let (mut query, mut text_bytes) = (machine.open(goal), 0);
     while limit.is_none_or(|limit| found.len() < limit) {
-        let truth = match machine.next(&mut query) {
+        let next = machine.next(&mut query).and_then(|truth| {
+            machine.require_writable(&query, kept.allocated_bytes() + text_bytes).map(|()| truth)
+        });
+        let truth = match next {
             Ok(Some(truth)) => truth,
             Ok(None) => break,
-            Err(exception) => {
-                let ball = machine.ball(exception, &kept);
-                machine.close(query);
-                return Err(machine.rethrow(ball));
-            }
+            Err(exception) => return Err(machine.close_after(query, exception)),
         };
         scratch.reset();
         let written = |&value: &Term<'_>| {
@@ -101,6 +103,12 @@ pub fn collect(
                     let _ = machine.flush_output();
                     !wants_more(&goal.shown, &Answer { values: new.key().clone(), truth })
                 });
+                text_bytes += ANSWER_BYTES
+                    + new
+                        .key()
+                        .iter()
+                        .map(|text| text.capacity() + size_of::<String>())
+                        .sum::<usize>();
                 new.insert((truth, machine.bindings(&query, &kept)));
                 if is_enough {
                     break;

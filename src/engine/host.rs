@@ -162,9 +162,10 @@ impl Workspace {
         if self.files().loading.contains(&key) {
             return Ok(());
         }
-        let loaded = machine.load(&object, Load { module, source: Some(&object.source) })?;
-        let replaced = self.files().units.insert(key.clone(), (loaded.unit, loaded.module.clone()));
+        let replaced = self.files().units.remove(&key);
         replaced.into_iter().for_each(|(unit, _)| machine.unload(unit));
+        let loaded = machine.load(&object, Load { module, source: Some(&object.source) })?;
+        self.files().units.insert(key.clone(), (loaded.unit, loaded.module.clone()));
         if language == Language::Flora && loaded.module == "user" {
             let known = &mut self.files().goal_arguments;
             known.retain(|(file, _)| *file != key);
@@ -340,19 +341,19 @@ fn library_directories(machine: &mut Machine) -> Outcome<Vec<PathBuf>> {
     let (arena, mut folders) = (Bump::new(), Vec::new());
     let goal = Term::apply(&arena, "library_directory", &[Term::Var(0)], Offset::NONE);
     let mut query = machine.open_term(goal);
-    let ball = loop {
+    loop {
         match machine.next(&mut query) {
             Ok(Some(_)) => {
                 if let &[Term::Atom(folder, _)] = machine.bindings(&query, &arena) {
                     folders.push(folder.into());
                 }
             }
-            Ok(None) => break None,
-            Err(exception) => break Some(machine.ball(exception, &arena)),
+            Ok(None) => break,
+            Err(exception) => return Err(machine.close_after(query, exception)),
         }
-    };
+    }
     machine.close(query);
-    ball.map_or(Ok(folders), |ball| Err(machine.rethrow(ball)))
+    Ok(folders)
 }
 
 /// `error(Name(Arguments…), _)`.

@@ -37,6 +37,9 @@ fn process_limit() -> Option<u64> {
     None
 }
 
+/// How many timeouts a query may catch.
+const CHANCES: usize = 3;
+
 /// Signals a timeout each time that a period passes, until it is dropped. So a program that
 /// catches one gets as long again.
 pub struct Watchdog {
@@ -49,8 +52,9 @@ impl Watchdog {
         let (stop, stopped) = mpsc::channel();
         let machine = interrupter.clone();
         let thread = thread::spawn(move || {
+            let mut signals = [Signal::Timeout; CHANCES].into_iter();
             while stopped.recv_timeout(period) == Err(RecvTimeoutError::Timeout) {
-                machine.send(Signal::Timeout);
+                machine.send(signals.next().unwrap_or(Signal::FinalTimeout));
             }
         });
         Watchdog { running: Some((stop, thread)), interrupter }
@@ -64,5 +68,6 @@ impl Drop for Watchdog {
             let _ = thread.join();
         }
         self.interrupter.withdraw(Signal::Timeout);
+        self.interrupter.withdraw(Signal::FinalTimeout);
     }
 }

@@ -97,6 +97,8 @@ impl Context<'_> {
 
     /// For a ball that nothing caught.
     pub fn error(&self, ball: Term<'_>) -> Report {
+        // A cyclic culprit makes the whole ball cyclic. Its repeated parts show as variables.
+        let ball = if let Some(("@", &[template, _])) = ball.view() { template } else { ball };
         let uncaught = || Report::error(format!("uncaught exception `{}`", self.value(ball)));
         let Some(("error", &[formal, context])) = ball.view() else { return uncaught() };
         let Some(mut report) = self.special(formal, context) else {
@@ -227,7 +229,7 @@ impl Context<'_> {
             (strsim::osa_distance(name, known), count.abs_diff(arity as usize), known, count)
         });
         let close = scored.filter(|&(distance, gap, ..)| {
-            distance + gap > 0 && distance <= name.chars().count().div_ceil(3).min(3)
+            distance + gap > 0 && distance <= ((name.chars().count() + 1) / 3).min(3)
         });
         close.min().map(|(_, _, known, count)| format!("{known}/{count}"))
     }

@@ -37,7 +37,11 @@ impl Machine {
                     None if tasks.len() > self.terms.heap.used() + self.terms.pool.bytes() => {
                         return Err(self.type_error("acyclic_term", expression));
                     }
-                    None => continue,
+                    // A shared expression can take exponential time.
+                    None => {
+                        self.heed_signal()?;
+                        continue;
+                    }
                 },
             };
             values.push(value.map_err(|fault| self.arithmetic_error(fault))?);

@@ -3,7 +3,7 @@
 use super::Builtin;
 use crate::machine::{Exception, Machine, Outcome, Step, call_n, catch, clause, findall, retract};
 use crate::program::End;
-use crate::tabling::{condition, tnot};
+use crate::tabling::{certainly_not, condition, tnot};
 use crate::term::{Atom, Cell, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -75,6 +75,11 @@ pub const BUILTINS: &[Builtin] = &[
         "$condition(:Goal, -Holds)",
         condition,
         "`Holds` is `true` for each solution of `Goal`, and then `false` if `tnot(Goal)`."
+    ),
+    control!(
+        "$certainly_not(:Goal)",
+        certainly_not,
+        "`Goal` has no solution, and needs no incomplete table to show it."
     ),
     deterministic!("undefined", undefined, "Is neither true nor false."),
     deterministic!(

@@ -98,6 +98,7 @@ fn with_module(mut module: Cell, mut term: Cell) -> (Cell, Cell) {
 }
 
 fn indicators(machine: &mut Machine, [pattern, wanted, list]: [Cell; 3]) -> Outcome<bool> {
+    machine.note_reflection();
     let (module, indicator) = with_module(Cell::atom(atom::USER), pattern);
     let (general, parts) = machine.terms.heap.skeleton(Functor::new(atom::SLASH, 2));
     let is_pair = machine.unify(indicator, general);
@@ -131,6 +132,7 @@ fn indicators(machine: &mut Machine, [pattern, wanted, list]: [Cell; 3]) -> Outc
 }
 
 fn properties(machine: &mut Machine, [head, list]: [Cell; 2]) -> Outcome<bool> {
+    machine.note_reflection();
     let (named, _) = machine.named(atom::USER, head)?;
     let Ok(Some(id)) = machine.program.resolve(named) else { return Ok(false) };
     let predicate = &machine.program[id];
@@ -159,6 +161,7 @@ fn properties(machine: &mut Machine, [head, list]: [Cell; 2]) -> Outcome<bool> {
 }
 
 fn modules(machine: &mut Machine, [list]: [Cell; 1]) -> Outcome<bool> {
+    machine.note_reflection();
     let stated = machine.program.iter().filter(|&(id, _)| machine.is_stated(id));
     let all = std::iter::once(atom::USER).chain(stated.map(|(_, predicate)| predicate.module));
     let mut seen = FxHashSet::default();

@@ -156,7 +156,8 @@ fn spell(machine: &mut Machine, term: Cell, out: &mut String) -> Outcome<()> {
         (_, Some(Number::Float(value))) => write_float(out, value),
         (None, None) => return Err(machine.expected("atomic", term)),
     }
-    machine.require_room(out.len() / size_of::<Cell>())
+    // The text, its copy in the atom table, and the atoms that it is made of.
+    machine.require_room(3 * out.len() / size_of::<Cell>())
 }
 
 fn spelling(machine: &mut Machine, term: Cell) -> Outcome<String> {

@@ -170,6 +170,10 @@ impl Block {
         self.entry().offset(-1)..self.entry().offset(self.ops.len() as i32)
     }
 
+    pub fn has_source(&self) -> bool {
+        self.info.source.is_some()
+    }
+
     pub fn constants(&self) -> &[Cell] {
         &self.info.constants
     }

@@ -20,6 +20,8 @@ const REVIEW_STEP: usize = 4 << 20;
 pub enum Signal {
     Interrupt = 1,
     Timeout = 2,
+    /// A timeout that nothing catches.
+    FinalTimeout = 3,
 }
 
 #[derive(Default)]
@@ -55,6 +57,8 @@ pub struct Attention {
     allowance: isize,
     /// The size of the pool at which it is swept.
     sweep_at: usize,
+    /// Whether the exception in flight must end the query.
+    pub is_fatal: bool,
 }
 
 impl Attention {
@@ -66,6 +70,7 @@ impl Attention {
             stored: 0,
             allowance: REVIEW_STEP as isize,
             sweep_at: REVIEW_STEP,
+            is_fatal: false,
         }
     }
 
@@ -122,7 +127,7 @@ impl Machine {
     pub(crate) fn require_room(&mut self, cells: usize) -> Outcome<()> {
         let heap = &self.terms.heap;
         let fits = cells.saturating_mul(CELL) <= self.attention.settings.memory
-            && heap.used() + cells < heap.capacity() / 4 * 3;
+            && heap.used().saturating_add(cells) < heap.capacity() / 4 * 3;
         if fits { Ok(()) } else { Err(self.out_of("memory")) }
     }
 
@@ -162,11 +167,24 @@ impl Machine {
             self.terms.heap.limit().min(self.attention.collect_at).bits()
         };
         self.attention.shared.heap_limit.store(limit, Ordering::SeqCst);
+        self.heed_signal()?;
+        if self.memory_used() > memory { Err(self.out_of("memory")) } else { Ok(()) }
+    }
+
+    /// Raises the error for a signal, if one has come. Unlike `attend`, it may be called anywhere.
+    #[inline]
+    pub(crate) fn heed_signal(&mut self) -> Outcome<()> {
+        const INTERRUPT: u8 = Signal::Interrupt as u8;
+        if self.attention.shared.signal.load(Ordering::SeqCst) == 0 {
+            return Ok(());
+        }
         match self.attention.shared.signal.swap(0, Ordering::SeqCst) {
-            0 if self.memory_used() <= memory => Ok(()),
-            0 => Err(self.out_of("memory")),
-            1 => Err(self.simple_error("system_error", "interrupted")),
-            _ => Err(self.out_of("time")),
+            0 => Ok(()),
+            INTERRUPT => Err(self.simple_error("system_error", "interrupted")),
+            signal => {
+                self.attention.is_fatal = signal == Signal::FinalTimeout as u8;
+                Err(self.out_of("time"))
+            }
         }
     }
 
@@ -208,7 +226,10 @@ impl Machine {
         let clauses = dynamic.map(|(id, predicate)| (predicate.relation.bytes(), "clauses", id));
         let bags: usize = self.bags.iter().map(|bag| size_of_val(bag.solutions.cells())).sum();
         let stacks = self.busiest_predicate().map(|id| (self.stack_bytes() + bags, "stacks", id));
-        let Some((_, kind, id)) = tables.chain(clauses).chain(stacks).max() else {
+        // A store is to blame only if it is a fair share of all.
+        let share = self.memory_used().max(REVIEW_STEP) / 8;
+        let stores = tables.chain(clauses).filter(|&(bytes, ..)| bytes >= share);
+        let Some((_, kind, id)) = stores.chain(stacks).max() else {
             return self.terms.heap.variable();
         };
         let (goal, _) = self.terms.heap.skeleton(self.program[id].functor);

@@ -2,6 +2,7 @@
 //! points of the machine's own, so nothing is compiled.
 
 use flora_format::object::MAX_ARITY;
+use rustc_hash::FxHashMap;
 
 use super::{Frame, Machine, Outcome, Step};
 use crate::code::{Op, Pc};
@@ -113,15 +114,24 @@ impl Machine {
     pub(crate) fn as_body(&mut self, term: Cell) -> Outcome<Cell> {
         let root = self.terms.heap.variable();
         let mut holes = smallvec::SmallVec::<[_; 8]>::from_slice(&[(root.address(), term)]);
-        let mut budget = self.terms.heap.used() + self.terms.pool.bytes() + (1 << 20);
+        let (mut steps, mut copies, mut is_checked) = (0, FxHashMap::default(), false);
         while let Some((hole, goal)) = holes.pop() {
-            budget -= 1;
+            steps += 1;
             hole.set(match goal.callable() {
-                _ if budget == 0 => {
-                    return Err(self.simple_error("representation_error", "acyclic_term"));
+                _ if let Some(&copy) = copies.get(&goal) => {
+                    if !std::mem::replace(&mut is_checked, true)
+                        && !self.terms.heap.is_acyclic(term)
+                    {
+                        return Err(self.simple_error("representation_error", "acyclic_term"));
+                    }
+                    copy
                 }
                 Some((functor, args)) if is_connective(functor) => {
                     let (copy, new) = self.terms.heap.skeleton(functor);
+                    // A body this large may be shared or cyclic.
+                    if steps > 256 {
+                        copies.insert(goal, copy);
+                    }
                     holes.extend([(new.address(1), args.get(1)), (new.address(0), args.get(0))]);
                     copy
                 }
@@ -141,6 +151,7 @@ impl Machine {
     fn solve_frame(&mut self) -> Step {
         let [goal, module, mark] = self.stacks.frame.terms();
         self.stacks.pop_frame();
+        self.heed_signal()?;
         self.solve(module.as_atom().unwrap_or(atom::USER), goal, mark)
     }
 

@@ -49,7 +49,7 @@ impl Machine {
     }
 
     fn find_catcher(&mut self, exception: Exception) -> Outcome<Cell> {
-        let catchable = self.exit_status(exception).is_none();
+        let catchable = self.exit_status(exception).is_none() && !self.attention.is_fatal;
         let ball = Record::of(&self.terms.heap, exception.0);
         let mut frame = self.stacks.frame;
         loop {

@@ -130,8 +130,10 @@ impl Machine {
             let blocks =
                 predicate.relation.clauses().map(|clause| &clause.code).chain(&predicate.dispatch);
             let total: usize = blocks.map(|block| load(block.span())).sum();
+            let is_users = predicate.relation.clauses().any(|clause| clause.code.has_source())
+                || predicate.dynamic;
             let is_named = !self.terms.atoms.name(predicate.functor.name()).starts_with('$');
-            (total > 0 && is_named).then_some((total, id))
+            (total > 0 && is_named && is_users).then_some((total, id))
         });
         candidates.max().map(|(_, id)| id)
     }

@@ -36,12 +36,6 @@ impl Machine {
         Exception(self.terms.import(ball, &mut Vec::new()))
     }
 
-    /// Passes on what a nested query threw, as thrown there.
-    pub fn rethrow(&mut self, ball: Term<'_>) -> Exception {
-        self.is_rethrowing = self.queries > 0;
-        self.exception(ball)
-    }
-
     /// The exception that ends the program.
     pub fn halt(&mut self, status: i64) -> Exception {
         let status = self.terms.int(status);

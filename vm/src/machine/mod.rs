@@ -78,8 +78,8 @@ pub struct Machine {
     /// Where the latest exception was raised.
     pub(crate) thrown_at: Option<Origin>,
     is_rethrowing: bool,
-    /// How many queries are open.
-    pub(crate) queries: usize,
+    /// For each open query, the user's call that it was started under.
+    callers: Vec<Pc>,
     bags: Vec<findall::Bag>,
     warned: FxHashSet<(Option<Origin>, String)>,
     // Buffers that hot paths reuse.
@@ -112,7 +112,7 @@ impl Machine {
             syntax: Syntax::default(),
             thrown_at: None,
             is_rethrowing: false,
-            queries: 0,
+            callers: Vec::new(),
             bags: Vec::new(),
             warned: FxHashSet::default(),
             numbering: Numbering::default(),

@@ -3,10 +3,10 @@
 use bumpalo::Bump;
 use flora_format::Term;
 
-use super::{Choice, FAIL, Machine, Outcome};
+use super::{Choice, Exception, FAIL, Machine, Outcome};
 use crate::code::{Op, Pc};
 use crate::program::LoadedGoal;
-use crate::term::{Cell, atom};
+use crate::term::{Cell, Record, atom};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Truth {
@@ -20,7 +20,6 @@ pub struct Query {
     /// Its one argument is a term that holds the variables to show.
     choice: Choice,
     start: Option<Pc>,
-    caller: Pc,
 }
 
 static EXHAUSTED: Op = Op::Stop { solved: false };
@@ -59,16 +58,12 @@ impl Machine {
     }
 
     fn open_with(&mut self, build: impl FnOnce(&mut Machine) -> (Cell, Cell)) -> Query {
-        self.queries += 1;
+        self.callers.push(self.last_calls[1]);
         // Backtracking to this first choice point gives back what `build` takes.
         self.open_choice(Pc::of(&EXHAUSTED), 0);
         let (shown, goal) = build(self);
         self.push_choice(Pc::of(&EXHAUSTED), [shown, goal], 0);
-        Query {
-            choice: self.stacks.choice,
-            start: Some(Pc::of(&START)),
-            caller: self.last_calls[1],
-        }
+        Query { choice: self.stacks.choice, start: Some(Pc::of(&START)) }
     }
 
     /// Finds the next solution.
@@ -86,21 +81,40 @@ impl Machine {
         values.into_bump_slice()
     }
 
+    /// Refuses an answer that would not fit in memory as text, beside `kept` bytes of earlier ones.
+    pub fn require_writable(&mut self, query: &Query, kept: usize) -> Outcome<()> {
+        let [shown] = query.choice.args();
+        let size = self.terms.heap.tree_size(shown);
+        self.require_room(size.saturating_add(kept / size_of::<Cell>()))
+            .inspect_err(|_| self.thrown_at = self.caller())
+    }
+
     /// Whether returning to `ret` is a solution of a query.
     pub(crate) fn ends_query(&self, ret: Pc) -> bool {
         ret == Pc::of(&SUCCEED)
     }
 
-    /// Ends a query. An exception from it must be read first, with [`ball`](Machine::ball).
+    /// Ends a query that has raised an exception, and gives that back.
+    pub fn close_after(&mut self, query: Query, exception: Exception) -> Exception {
+        let ball = Record::of(&self.terms.heap, exception.0);
+        self.close(query);
+        self.is_rethrowing = self.queries() > 0;
+        Exception(ball.term(&mut self.terms.heap))
+    }
+
+    /// How many queries are open.
+    fn queries(&self) -> usize {
+        self.callers.len()
+    }
+
+    /// Ends a query.
     pub fn close(&mut self, query: Query) {
         self.cut_to(query.choice.previous());
         self.backtrack();
         self.pop_choice();
-        self.queries -= 1;
-        // The caller's code may have been swept meanwhile, unless a frame still returns to it.
-        let returns_there = self.stacks.ret == query.caller.next();
-        self.last_calls = [if returns_there { query.caller } else { Pc::of(&FAIL) }; 2];
-        if self.queries == 0 {
+        self.last_calls = [self.callers.pop().unwrap_or(Pc::of(&FAIL)); 2];
+        if self.queries() == 0 {
+            self.attention.is_fatal = false;
             let retired = std::mem::take(&mut self.program.retired_names);
             self.program.free_names.extend(retired);
         }

@@ -41,10 +41,14 @@ fn unpacked(choice: Choice) -> (PredicateId, u32, Cursor) {
     (PredicateId::from_u32(predicate), entry, Cursor { index, keyed, wild, limit, time })
 }
 
-/// The predicate whose relation a choice point is going through.
-pub(super) fn relation_in_use(choice: Choice) -> Option<PredicateId> {
+/// The predicate whose relation a choice point is going through, and how many entries it sees.
+pub(super) fn entries_in_use(choice: Choice) -> Option<(PredicateId, u32)> {
     let alternatives = [&NEXT_ROW, &NEXT_ENTRY, &NEXT_CLAUSE, &NEXT_RETRACTION];
-    alternatives.into_iter().any(|op| choice.resumes_at(op)).then(|| unpacked(choice).0)
+    alternatives
+        .into_iter()
+        .any(|op| choice.resumes_at(op))
+        .then(|| unpacked(choice))
+        .map(|(id, _, cursor)| (id, cursor.limit))
 }
 
 #[inline(always)]

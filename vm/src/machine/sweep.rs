@@ -1,29 +1,29 @@
 //! Giving back removed clauses, dropped tables, pooled terms and atoms, once nothing uses them.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::Machine;
-use super::select::relation_in_use;
+use super::select::entries_in_use;
 use crate::code::Pc;
-use crate::program::{PredicateId, Relation};
+use crate::program::PredicateId;
 use crate::term::{Args, Marks};
 
 impl Machine {
-    /// Compacts those of the relations that no call is going through.
     pub(crate) fn compact_relations(&mut self, predicates: impl IntoIterator<Item = PredicateId>) {
-        let in_use: FxHashSet<PredicateId> =
-            self.stacks.choices().filter_map(relation_in_use).collect();
-        for id in predicates.into_iter().filter(|id| !in_use.contains(id)) {
-            let unused = self.program[id].relation.compact();
+        let mut in_use = FxHashMap::<PredicateId, u32>::default();
+        for (id, entries) in self.stacks.choices().filter_map(entries_in_use) {
+            in_use.entry(id).and_modify(|most| *most = entries.max(*most)).or_insert(entries);
+        }
+        for id in predicates {
+            let unused = self.program[id].relation.compact(in_use.get(&id).copied().unwrap_or(0));
             self.program.graveyard.extend(unused);
         }
     }
 
     /// Only at a safe point.
     pub(super) fn sweep_stores(&mut self) {
-        let is_wasteful = |relation: &Relation| relation.garbage() > relation.len();
         let wasteful =
-            self.program.iter().filter(|(_, predicate)| is_wasteful(&predicate.relation));
+            self.program.iter().filter(|(_, predicate)| predicate.relation.is_mostly_removed());
         let wasteful: Vec<PredicateId> = wasteful.map(|(id, _)| id).collect();
         if !wasteful.is_empty() {
             self.compact_relations(wasteful);
@@ -36,6 +36,7 @@ impl Machine {
 
     fn sweep_code(&mut self) {
         let mut running: Vec<Pc> = self.tables.suspended_code().chain(self.last_calls).collect();
+        running.extend(&self.callers);
         self.each_continuation(|pc, _, _| running.push(pc));
         for choice in self.stacks.choices() {
             running.push(choice.alternative());

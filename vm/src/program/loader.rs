@@ -10,10 +10,11 @@ use flora_format::object::{
 
 use rustc_hash::FxHashSet;
 
+use super::declarations::property;
 use super::predicate::Unit;
 use super::{Body, Clause, End, PredicateId, UnitId};
 use crate::code::{Block, LinkRef, Linkage, translate};
-use crate::machine::{Machine, Outcome};
+use crate::machine::{Machine, Origin, Outcome};
 use crate::tabling::TableOptions;
 use crate::term::{Atom, Cell, Functor, Terms, atom};
 
@@ -146,11 +147,17 @@ impl Machine {
         let predicates =
             object.definitions.iter().map(|definition| names.predicate(definition.predicate));
         let private_names = object.private.iter().map(|&symbol| names.atom(symbol)).collect();
-        self.program.units.insert(unit, Unit { predicates: predicates.collect(), private_names });
+        let declared =
+            object.declarations.iter().filter_map(|(declaration, _)| property(declaration));
+        let declared = declared.map(|(id, property)| (names.predicate(id), property)).collect();
+        self.program
+            .units
+            .insert(unit, Unit { predicates: predicates.collect(), private_names, declared });
 
         let source = how.source.map(Arc::from);
         let mut load_all = || {
-            for (declaration, _) in &object.declarations {
+            for &(ref declaration, place) in &object.declarations {
+                self.thrown_at = source.clone().map(|source| Origin { source, place });
                 // The library's operators are for its own text.
                 if source.is_some() || !matches!(declaration, Declaration::Operator { .. }) {
                     self.declare(declaration, module, &mut names)?;
@@ -175,7 +182,8 @@ impl Machine {
 
     /// Removes a unit's clauses. Goals that are running keep seeing them.
     pub fn unload(&mut self, unit: UnitId) {
-        let Some(Unit { predicates, private_names }) = self.program.units.remove(&unit) else {
+        let Some(Unit { predicates, private_names, declared }) = self.program.units.remove(&unit)
+        else {
             return;
         };
         for id in predicates {
@@ -188,6 +196,7 @@ impl Machine {
             self.program[id].relation.remove_unit(unit);
             self.charge(self.program[id].relation.bytes());
         }
+        self.undeclare(declared);
         self.program.retired_names.extend(private_names);
     }
 

@@ -1,5 +1,6 @@
 //! The program: predicates, their rows and clauses, modules, and how objects join them.
 
+mod declarations;
 mod index;
 mod linker;
 mod loader;

@@ -6,6 +6,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 use super::Relation;
+use super::declarations::Property;
 use crate::code::{Block, Link, Op};
 use crate::tabling::TableOptions;
 use crate::term::{Atom, Functor, Marks};
@@ -65,6 +66,7 @@ pub struct Module {
 pub(super) struct Unit {
     pub predicates: Vec<PredicateId>,
     pub private_names: Vec<Atom>,
+    pub declared: Vec<(PredicateId, Property)>,
 }
 
 #[derive(Default)]

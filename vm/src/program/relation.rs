@@ -44,6 +44,7 @@ pub struct Cursor {
 pub struct Rows<'a> {
     words: &'a [Cell],
     removal_times: &'a [u64],
+    skipped: &'a std::cell::Cell<usize>,
     index: &'a Index,
     args: &'a [Cell],
     limit: u32,
@@ -61,8 +62,9 @@ impl<'a> Rows<'a> {
         while row < self.limit {
             let matches =
                 self.get(row).iter().zip(self.args).all(|(word, arg)| arg.is_var() || word == arg);
-            if matches && self.removal_times.get(row as usize).is_none_or(|&time| time > self.time)
-            {
+            if self.removal_times.get(row as usize).is_some_and(|&time| time <= self.time) {
+                self.skipped.update(|count| count + 1);
+            } else if matches {
                 return Some(row);
             }
             row = self.index.after(row);
@@ -111,6 +113,10 @@ pub struct Relation {
     /// Counts the removals.
     time: u64,
     removed: u32,
+    /// How many removed entries the last compaction had to keep.
+    pinned: usize,
+    /// How often calls have passed over a removed entry.
+    skipped: std::cell::Cell<usize>,
     // The next four stay empty for as long as they would say nothing.
     bodies: Vec<Body>,
     vagueness: Vec<Vagueness>,
@@ -326,7 +332,15 @@ impl Relation {
     #[inline(always)]
     pub fn rows<'a>(&'a self, cursor: &Cursor, args: &'a [Cell]) -> Rows<'a> {
         let (index, Cursor { limit, time, .. }) = (&self.indexes[cursor.index as usize], *cursor);
-        Rows { words: &self.words, removal_times: &self.removal_times, index, args, limit, time }
+        Rows {
+            words: &self.words,
+            removal_times: &self.removal_times,
+            skipped: &self.skipped,
+            index,
+            args,
+            limit,
+            time,
+        }
     }
 
     /// Takes the next entry whose symbols agree with `args`.
@@ -348,51 +362,70 @@ impl Relation {
                 arg.is_var()
                     || Pattern::default().symbol(0, word).is_none_or(|s| s == arg.principal())
             };
-            if self.removal_time(entry) > cursor.time
-                && self.words(entry).iter().zip(args).all(agrees)
-            {
+            if self.removal_time(entry) <= cursor.time {
+                self.skipped.update(|count| count + 1);
+            } else if self.words(entry).iter().zip(args).all(agrees) {
                 return Some(entry);
             }
         }
     }
 
-    /// How many entries [`compact`](Self::compact) would drop.
-    pub fn garbage(&self) -> usize {
-        self.removed as usize - self.duplicates.len()
+    /// How many entries [`compact`](Self::compact) may drop, as far as is known.
+    fn garbage(&self) -> usize {
+        (self.removed as usize - self.duplicates.len()).saturating_sub(self.pinned)
     }
 
-    /// Drops the removed entries, and gives back their code. No call may be running on it.
-    pub fn compact(&mut self) -> Vec<Block> {
+    /// Unlike [`is_wasteful`](Self::is_wasteful), this counts what running calls once kept.
+    pub fn is_mostly_removed(&self) -> bool {
+        self.removed as usize - self.duplicates.len() > self.len()
+    }
+
+    /// Whether compacting would cost less than the garbage does, given `overhead` more steps.
+    pub fn is_wasteful(&self, overhead: usize) -> bool {
+        let cost = self.count as usize + overhead;
+        self.garbage() * 2 > cost || self.garbage() > 0 && self.skipped.get() > 8 * cost
+    }
+
+    /// Drops the removed entries, and gives back their code. Running calls may see the first
+    /// `in_use` entries, so those stay as they are, and the indexes keep their numbers.
+    pub fn compact(&mut self, in_use: u32) -> Vec<Block> {
         let mut old = std::mem::replace(self, Relation::new(self.arity));
         let mut duplicates = std::mem::take(&mut old.duplicates);
         duplicates.sort_unstable();
-        let mut bodies = std::mem::take(&mut old.bodies);
+        if in_use > 0 {
+            self.indexes = old.indexes.iter().map(|index| Index::new(index.pattern, 0)).collect();
+        }
+        let mut bodies = std::mem::take(&mut old.bodies).into_iter();
         let mut unused = Vec::new();
         // For each old entry, the number of the first new one that is not before it.
-        let mut numbers = vec![0; old.count as usize];
-        for entry in old.in_order() {
-            numbers[entry as usize] = self.count;
-            let body = bodies
-                .get_mut(entry as usize)
-                .map_or(Body::Fact, |b| std::mem::replace(b, Body::Fact));
+        let mut numbers = Vec::with_capacity(old.count as usize + 1);
+        for entry in 0..old.count {
+            numbers.push(self.count);
+            let body = bodies.next().unwrap_or(Body::Fact);
             let is_duplicate = duplicates.binary_search(&entry).is_ok();
-            if !old.is_removed(entry) || is_duplicate {
-                self.push(old.words(entry), body, false);
-            } else if let Body::Clause(clause) = body {
-                unused.push(clause.code);
+            if old.is_removed(entry) && !is_duplicate && entry >= in_use {
+                unused.extend(if let Body::Clause(clause) = body {
+                    Some(clause.code)
+                } else {
+                    None
+                });
+                continue;
             }
-            if is_duplicate {
-                self.remove(self.count - 1);
-                self.duplicates.push(self.count - 1);
+            self.push(old.words(entry), body, old.is_at_front(entry));
+            if old.is_removed(entry) {
+                self.removal_times.resize(self.count as usize - 1, ALIVE);
+                self.removal_times.push(old.removal_time(entry));
+                self.removed += 1;
+                self.duplicates.extend(is_duplicate.then_some(self.count - 1));
             }
         }
-        let is_kept =
-            |entry: &u32| !old.is_removed(*entry) || duplicates.binary_search(entry).is_ok();
-        for (unit, entries) in &old.origins {
-            let first = entries.clone().next().map_or(0, |entry| numbers[entry as usize]);
+        numbers.push(self.count);
+        (self.time, self.pinned) = (old.time, self.removed as usize - self.duplicates.len());
+        for (unit, entries) in old.origins {
             self.origins
-                .push((*unit, first..first + entries.clone().filter(is_kept).count() as u32));
+                .push((unit, numbers[entries.start as usize]..numbers[entries.end as usize]));
         }
+        self.origins.retain(|(_, entries)| !entries.is_empty());
         unused
     }
 

@@ -134,10 +134,7 @@ impl Machine {
         relation.remove(entry);
         self.tables.invalidate_readers_of(id, relation.words(entry));
         // Looking for running calls costs as much as the choice stack is deep.
-        let garbage = relation.garbage();
-        if garbage.is_power_of_two()
-            && garbage > 32.max(relation.len()).max(self.stacks.choice_cells() / 16)
-        {
+        if relation.is_wasteful(64 + self.stacks.choice_cells() / 8) {
             self.compact_relations([id]);
         }
     }

@@ -59,6 +59,16 @@ fn note(list: &mut WeakList, table: Weak) -> bool {
 }
 
 impl Machine {
+    /// The current table, if any, is looking at the program itself, so any change outdates it.
+    pub(crate) fn note_reflection(&mut self) {
+        if let Some(reader) = self.tables.current {
+            self.program.observe_prefix("");
+            self.tables[reader].is_volatile = true;
+            let reader = self.tables.weak(reader);
+            note(&mut self.tables.dependencies.reading_all, reader);
+        }
+    }
+
     /// The current table is calling a dynamic predicate, whose arguments are in the registers.
     #[inline(never)]
     pub(crate) fn note_read(&mut self, predicate: PredicateId, pattern: Pattern) {
@@ -171,9 +181,10 @@ impl Tables {
     /// A clause with this head has come or gone.
     #[inline]
     pub fn invalidate_readers_of(&mut self, predicate: PredicateId, head: &[Cell]) {
-        let Some(all) = self.dependencies.readers.get_mut(&predicate) else { return };
         let mut outdated: Vec<Weak> = self.dependencies.reading_all.drain(..).collect();
-        for Readers { pattern, keys, tables } in all {
+        for Readers { pattern, keys, tables } in
+            self.dependencies.readers.get_mut(&predicate).into_iter().flatten()
+        {
             let key: SmallVec<[Option<Cell>; 4]> = members(pattern.columns)
                 .map(|column| pattern.symbol(column, head[column]))
                 .collect();

@@ -33,6 +33,10 @@ impl Machine {
             |machine, index| machine.registers.0[index],
             #[inline(always)]
             |machine, call| {
+                // The clauses get the pool's ground terms, which their own calls need not store again.
+                let ground =
+                    machine.registers.0.iter_mut().zip(call).filter(|(_, word)| word.is_compound());
+                ground.for_each(|(register, &word)| *register = word);
                 machine.tables.find_or_add(predicate, call, machine.numbering.variables.len())
             },
         )?;

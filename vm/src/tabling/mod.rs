@@ -27,6 +27,6 @@ mod trie;
 mod well_founded;
 
 pub(crate) use condition::condition;
-pub(crate) use negation::tnot;
+pub(crate) use negation::{certainly_not, tnot};
 pub use options::TableOptions;
 pub use tables::Tables;

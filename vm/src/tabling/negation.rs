@@ -20,7 +20,7 @@ pub(super) static PROBE_SUCCEEDED: Op = Op::Return(|machine| {
     machine.fail()
 });
 
-/// Its choice point has the goal.
+/// Its choice point has the goal to negate through a table, or `[]`.
 static PROBE_FAILED: Op = Op::Control(|machine| {
     machine.pop_choice();
     Ok(machine.stacks.ret)
@@ -33,14 +33,24 @@ pub fn tnot(machine: &mut Machine) -> Step {
     if let Some(step) = machine.negate_if_tabled(predicate, args) {
         return step;
     }
-    machine.push_choice(Pc::of(&PROBE_FAILED), [goal], 0);
-    let mark = machine.stacks.mark(machine.stacks.choice);
-    machine.push_frame(&PROBE_SUCCEEDED, [mark], std::iter::empty());
-    machine.clear_delays();
-    machine.call(goal)
+    machine.probe(goal, goal)
+}
+
+/// `'$certainly_not'/1`: a probe that fails where `tnot` would fall back on a table.
+pub fn certainly_not(machine: &mut Machine) -> Step {
+    let [goal] = machine.args();
+    machine.probe(goal, Cell::NIL)
 }
 
 impl Machine {
+    fn probe(&mut self, goal: Cell, fallback: Cell) -> Step {
+        self.push_choice(Pc::of(&PROBE_FAILED), [fallback], 0);
+        let mark = self.stacks.mark(self.stacks.choice);
+        self.push_frame(&PROBE_SUCCEEDED, [mark], std::iter::empty());
+        self.clear_delays();
+        self.call(goal)
+    }
+
     fn negate_if_tabled(
         &mut self,
         predicate: PredicateId,
@@ -58,6 +68,9 @@ impl Machine {
         self.backtrack();
         let [goal] = self.stacks.choice.args();
         self.pop_choice();
+        if goal == Cell::NIL {
+            return self.fail();
+        }
         let step = self.negate_if_tabled(self.hooks.holds, [goal].into_iter());
         step.unwrap_or_else(|| Err(self.system_error("negation needs the library")))
     }

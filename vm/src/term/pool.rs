@@ -5,10 +5,11 @@
 //! one is used in place, without being copied to the heap.
 
 use std::hash::{BuildHasher, Hasher};
+use std::ops::Range;
 
 use hashbrown::HashTable;
 use num_bigint::BigInt;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+use rustc_hash::{FxBuildHasher, FxHasher};
 
 use super::{Addr, Area, Atom, Atoms, Bits, Cell, Functor, Stored, View};
 
@@ -33,8 +34,8 @@ pub struct Pool {
     area: Area,
     top: Addr,
     compounds: HashTable<Cell>,
-    /// Freed compounds, by their size in cells.
-    holes: FxHashMap<usize, Vec<Addr>>,
+    /// The gaps between the compounds that the last sweep left, the largest last.
+    holes: Vec<Range<Addr>>,
     numbers: Vec<Boxed>,
     number_table: HashTable<u32>,
     free_numbers: Vec<u32>,
@@ -62,7 +63,7 @@ impl Pool {
             top: area.base(),
             area,
             compounds: HashTable::new(),
-            holes: FxHashMap::default(),
+            holes: Vec::new(),
             numbers: Vec::new(),
             number_table: HashTable::new(),
             free_numbers: Vec::new(),
@@ -91,13 +92,7 @@ impl Pool {
 
     fn add(&mut self, functor: Functor, args: &[Cell]) -> Cell {
         let size = cells_of(functor);
-        let start = self.holes.get_mut(&size).and_then(Vec::pop).unwrap_or_else(|| {
-            self.top = self.top + size;
-            if self.top > self.area.committed() {
-                self.area.commit(self.top);
-            }
-            self.top - size
-        });
+        let start = self.allocate(size);
         start.set(functor.cell());
         for (index, &arg) in args.iter().enumerate() {
             (start + (size - args.len() + index)).set(arg);
@@ -132,17 +127,49 @@ impl Pool {
         &self.numbers[index as usize]
     }
 
+    fn allocate(&mut self, size: usize) -> Addr {
+        let fits = |hole: &Range<Addr>| hole.end - hole.start >= size;
+        if matches!(&self.holes[..], [.., next, last] if !fits(last) && fits(next)) {
+            self.holes.pop();
+        }
+        let free = self
+            .holes
+            .last_mut()
+            .filter(|hole| fits(hole))
+            .map_or(&mut self.top, |hole| &mut hole.start);
+        let start = std::mem::replace(free, *free + size);
+        if self.top > self.area.committed() {
+            self.area.commit(self.top);
+        }
+        start
+    }
+
+    /// `live` has the offset of each compound that stays.
+    fn find_holes(&mut self, live: &Bits) {
+        self.holes.clear();
+        self.top = self.area.base();
+        for start in live.iter().map(|offset| self.area.base() + offset) {
+            self.holes.extend((start > self.top).then_some(self.top..start));
+            let size = match start.get().stored() {
+                Stored::Functor(functor) => cells_of(functor),
+                _ => cells_of(Functor::LIST),
+            };
+            self.top = start + size;
+        }
+        self.holes.sort_unstable_by_key(|hole| hole.end - hole.start);
+        self.area.release(self.top);
+    }
+
     /// Frees all that is not marked, atoms too.
     pub fn sweep(&mut self, marks: Marks, atoms: &mut Atoms) {
         self.compounds.retain(|compound| {
             let live = marks.compounds.contains(compound.address() - marks.base);
             if !live {
-                let size = cells_of(compound.parts().0);
-                self.holes.entry(size).or_default().push(compound.address());
-                self.bytes -= size * size_of::<Cell>() + TABLE_BYTES;
+                self.bytes -= cells_of(compound.parts().0) * size_of::<Cell>() + TABLE_BYTES;
             }
             live
         });
+        self.find_holes(&marks.compounds);
         self.number_table.retain(|&mut index| {
             let live = marks.numbers.contains(index as usize);
             if !live {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::walk::Sharing;
 use super::{Addr, Args, Cell, Heap, Stored};
 
 /// A pointer inside a record is an index, set apart from a pointer to the pool by the top bit.
@@ -59,10 +60,9 @@ impl Record {
         mut copies: Option<FxHashMap<Cell, Cell>>,
     ) -> bool {
         let mut variables = smallvec::SmallVec::<[Cell; 8]>::new();
-        let give_up =
-            if copies.is_some() { usize::MAX } else { self.cells.len() + heap.used() + 64 };
+        let mut sharing = Sharing::new(heap);
         let mut scan = start;
-        while scan < self.cells.len() && self.cells.len() <= give_up {
+        while scan < self.cells.len() && !sharing.is_seen {
             let term = self.cells[scan].deref();
             self.cells[scan] = if term.is_var() {
                 term.address().set(Cell::numbered(scan));
@@ -75,6 +75,7 @@ impl Record {
             } else if let Some(copies) = &mut copies {
                 *copies.entry(term).or_insert_with(|| self.append(term))
             } else {
+                sharing.enter(term);
                 self.append(term)
             };
             scan += 1;

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::walk::Agenda;
+use super::walk::{Agenda, Sharing};
 use super::{Args, Cell, Heap, Record};
 
 impl Heap {
@@ -12,14 +12,14 @@ impl Heap {
 
     /// Whether a traversal that remembers nothing soon ends.
     fn is_small_tree(&self, term: Cell) -> bool {
-        let (mut agenda, mut patience) = (Agenda::<Args>::new(), self.patience());
+        let (mut agenda, mut sharing) = (Agenda::<Args>::new(), Sharing::new(self));
         let mut next = Some(term);
         while let Some(term) = next.map(Cell::deref) {
             if term.is_compound() && self.owns(term) {
-                let args = term.parts().1;
-                let Some(left) = patience.checked_sub(args.len()) else { return false };
-                patience = left;
-                agenda.push(args);
+                if sharing.enter(term) {
+                    return false;
+                }
+                agenda.push(term.parts().1);
             }
             next = agenda.next();
         }

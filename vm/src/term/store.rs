@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::walk::Sharing;
 use super::{Args, Cell, Functor, Heap, Pool, Stored, Terms};
 
 /// A cyclic term has no stored form.
@@ -59,9 +60,9 @@ impl Terms {
     fn store_compound(&mut self, root: Cell, numbering: &mut Numbering) -> Option<Cell> {
         let mut path = SmallVec::<[(Cell, Args); 8]>::new();
         let mut words = SmallVec::<[Cell; 16]>::new();
-        // Once patience runs out: each compound's word, or `None` while it is on the path.
+        // Once sharing is seen: each compound's word, or `None` while it is on the path.
         let mut known = FxHashMap::<Cell, Option<Cell>>::default();
-        let mut patience = self.heap.patience();
+        let mut sharing = Sharing::new(&self.heap);
         path.push((root, root.parts().1));
         while let Some((compound, args)) = path.last_mut() {
             let Some(arg) = args.next().map(Cell::deref) else {
@@ -70,7 +71,7 @@ impl Terms {
                 let word = self.pool.compound(functor, &words[first..]);
                 words.truncate(first);
                 words.push(word);
-                if patience == 0 {
+                if sharing.is_seen {
                     known.insert(*compound, Some(word));
                 }
                 path.pop();
@@ -80,8 +81,7 @@ impl Terms {
                 words.push(numbering.number(arg));
             } else if !arg.is_compound() || !self.heap.owns(arg) {
                 words.push(arg);
-            } else if patience > 0 {
-                patience -= 1;
+            } else if !sharing.enter(arg) {
                 path.push((arg, arg.parts().1));
             } else if let Some(&word) = known.get(&arg) {
                 words.push(word?);

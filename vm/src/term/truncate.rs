@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Addr, Args, Cell, Heap};
+use super::walk::fold;
+use super::{Addr, Cell, Heap};
 
 impl Heap {
     /// Puts new variables in place of the compounds that lie inside `depth` others. Says whether
@@ -17,7 +18,7 @@ impl Heap {
         let mut is_cut = false;
         while let Some((hole, term, room)) = holes.pop() {
             let term = term.deref();
-            if fits(term, room, &mut heights) {
+            if fold(term, 0, usize::MAX, usize::max, &mut heights) <= room {
                 hole.set(term);
             } else if room == 0 {
                 is_cut = true;
@@ -36,33 +37,5 @@ impl Heap {
             self.top = start;
         }
         is_cut
-    }
-}
-
-/// Whether compounds nest at most `room` deep in a term. `heights` remembers those measured.
-fn fits(term: Cell, room: usize, heights: &mut FxHashMap<Cell, usize>) -> bool {
-    if !term.is_compound() {
-        return true;
-    }
-    let mut path: Vec<(Cell, Args, usize)> = Vec::new();
-    let mut entering = Some(term);
-    loop {
-        if let Some(compound) = entering.take().filter(|compound| !heights.contains_key(compound)) {
-            // A compound that is met again before it is left is cyclic, and has no height.
-            heights.insert(compound, usize::MAX);
-            path.push((compound, compound.parts().1, 0));
-        }
-        let Some((compound, args, below)) = path.last_mut() else { return heights[&term] <= room };
-        match args.clone().next().map(Cell::deref) {
-            Some(arg) if arg.is_compound() && !heights.contains_key(&arg) => entering = Some(arg),
-            Some(arg) => {
-                *below = heights.get(&arg).map_or(*below, |&height| height.max(*below));
-                args.next();
-            }
-            None => {
-                heights.insert(*compound, below.saturating_add(1));
-                path.pop();
-            }
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Args, Cell, Heap};
@@ -33,35 +33,112 @@ impl<T: ExactSizeIterator> Agenda<T> {
     }
 }
 
-/// The compounds that a traversal has entered. Remembering is slow, so it starts only when the
-/// traversal has gone on for longer than an unshared term could make it.
+/// Notices that a traversal meets compounds again, without remembering them: it compares each with
+/// one landmark, which moves at every power of two. The more sharing there is, the sooner that hits.
+pub struct Sharing<K> {
+    steps: usize,
+    /// No unshared term on the heap has more compounds.
+    most_steps: usize,
+    landmark: Option<K>,
+    pub is_seen: bool,
+}
+
+impl<K: Copy + Eq> Sharing<K> {
+    /// A little sharing costs less than remembering does.
+    const FIRST_LANDMARK: usize = 64;
+
+    #[inline]
+    pub fn new(heap: &Heap) -> Self {
+        Sharing {
+            steps: 0,
+            most_steps: heap.used() + Self::FIRST_LANDMARK,
+            landmark: None,
+            is_seen: false,
+        }
+    }
+
+    /// Notes that the traversal enters `key`, and says whether sharing has been seen.
+    #[inline]
+    pub fn enter(&mut self, key: K) -> bool {
+        self.steps += 1;
+        if self.steps >= Self::FIRST_LANDMARK {
+            self.is_seen |= self.landmark == Some(key) || self.steps > self.most_steps;
+            if self.steps.is_power_of_two() {
+                self.landmark = Some(key);
+            }
+        }
+        self.is_seen
+    }
+}
+
+/// The compounds that a traversal has entered since it was seen to meet some again.
 pub struct Visits<K> {
-    unchecked: usize,
+    sharing: Sharing<K>,
     seen: FxHashSet<K>,
 }
 
-impl<K: Hash + Eq> Visits<K> {
+impl<K: Copy + Hash + Eq> Visits<K> {
     #[inline]
     pub fn new(heap: &Heap) -> Self {
-        Visits { unchecked: heap.patience(), seen: FxHashSet::default() }
+        Visits { sharing: Sharing::new(heap), seen: FxHashSet::default() }
     }
 
     /// Whether `key` must be entered.
     #[inline]
     pub fn enter(&mut self, key: K) -> bool {
-        if self.unchecked > 0 {
-            self.unchecked -= 1;
-            return true;
+        !self.sharing.enter(key) || self.seen.insert(key)
+    }
+}
+
+/// Measures a term in time linear in its memory. A compound has one more than its arguments' values
+/// combined, a compound met inside itself has `cycle`, and all else `leaf`. `known` keeps the values.
+pub fn fold(
+    term: Cell,
+    leaf: usize,
+    cycle: usize,
+    combine: fn(usize, usize) -> usize,
+    known: &mut FxHashMap<Cell, usize>,
+) -> usize {
+    let mut path: Vec<(Cell, Args, usize)> = Vec::new();
+    let mut next = term.deref();
+    loop {
+        if next.is_compound() && !known.contains_key(&next) {
+            known.insert(next, cycle);
+            path.push((next, next.parts().1, 0));
+        } else {
+            let value = known.get(&next).copied().unwrap_or(leaf);
+            let Some((_, _, so_far)) = path.last_mut() else { return value };
+            *so_far = combine(*so_far, value);
         }
-        self.seen.insert(key)
+        let Some((compound, args, so_far)) = path.last_mut() else { return leaf };
+        next = match args.next() {
+            Some(arg) => arg.deref(),
+            None => {
+                let (compound, value) = (*compound, so_far.saturating_add(1));
+                known.insert(compound, value);
+                path.pop();
+                compound
+            }
+        };
     }
 }
 
 impl Heap {
-    /// How many compounds a traversal enters before it suspects sharing.
-    #[inline]
-    pub(super) fn patience(&self) -> usize {
-        (self.used() / 2).min(1 << 21)
+    /// How many subterms a term has when it is written out, with each cycle once.
+    pub fn tree_size(&self, term: Cell) -> usize {
+        let (mut agenda, mut sharing) = (Agenda::<Args>::new(), Sharing::new(self));
+        let (mut next, mut size) = (Some(term), 0);
+        while let Some(part) = next.map(Cell::deref) {
+            size += 1;
+            if part.is_compound() {
+                if sharing.enter(part) {
+                    return fold(term, 1, 1, usize::saturating_add, &mut FxHashMap::default());
+                }
+                agenda.push(part.parts().1);
+            }
+            next = agenda.next();
+        }
+        size
     }
 
     /// Shows `visit` each variable of `term`, left to right and some repeatedly, until it says no.

@@ -49,9 +49,10 @@ impl Modes {
             ("call" | "once" | "ignore" | "time" | "fail_if" | "sk_not" | "not_exists", 1) => {
                 &[Goal]
             }
+            ("table_once" | "current_table" | "abolish_table_call", 1) => &[Goal],
             ("forall" | "call_cleanup", 2) => &[Goal, Goal],
             ("setup_call_cleanup", 3) => &[Goal, Goal, Goal],
-            ("call_tv" | "call_nth", 2) => &[Goal, Object],
+            ("call_tv" | "call_nth" | "get_residual", 2) => &[Goal, Object],
             ("limit" | "with_output_to", 2) => &[Object, Goal],
             ("catch", 3) => &[Goal, Verbatim, Goal],
             ("findall" | "tfindall" | "aggregate_all", 3) => &[Template, Goal, Object],
