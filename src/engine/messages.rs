@@ -97,8 +97,12 @@ impl Context<'_> {
 
     /// For a ball that nothing caught.
     pub fn error(&self, ball: Term<'_>) -> Report {
-        // A cyclic culprit makes the whole ball cyclic. Its repeated parts show as variables.
-        let ball = if let Some(("@", &[template, _])) = ball.view() { template } else { ball };
+        // A cyclic culprit makes the whole ball cyclic.
+        if let Some(("@", &[template, _])) = ball.view()
+            && matches!(template.view(), Some(("error", _)))
+        {
+            return self.error(template).with_hint("`_` may stand for a term that holds itself");
+        }
         let uncaught = || Report::error(format!("uncaught exception `{}`", self.value(ball)));
         let Some(("error", &[formal, context])) = ball.view() else { return uncaught() };
         let Some(mut report) = self.special(formal, context) else {
