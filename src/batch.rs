@@ -42,12 +42,13 @@ impl From<Report> for Reported {
 }
 
 impl Batch {
-    pub fn new(options: Options, modules: ModulePath, output: Output) -> Self {
+    pub fn new(options: Options, equality: bool, modules: ModulePath, output: Output) -> Self {
         let look_up = move |module: &str, importer: &str| {
             modules.operators(module, importer.as_ref()).unwrap_or_default()
         };
         let compiler = Compiler {
             options,
+            equality,
             imported_operators: Some(Box::new(look_up)),
             ..Compiler::default()
         };

@@ -14,6 +14,8 @@ pub type ImportedOperators = Box<dyn Fn(&str, &str) -> Vec<Operator> + Send + Sy
 #[derive(Default)]
 pub struct Compiler {
     pub options: Options,
+    /// Compiles each FLORA file as if it had `:- eqlevel(1).`
+    pub equality: bool,
     /// The syntax at the start of a Prolog text.
     pub syntax: Syntax,
     /// Without it, an import brings no operators.

@@ -38,6 +38,10 @@ struct Arguments {
     #[arg(long, value_name = "FORM")]
     emit: Option<Form>,
 
+    /// 1 compiles F-logic as if it had `:- eqlevel(1).`
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u8).range(..=1))]
+    eqlevel: u8,
+
     /// Do not give each method a predicate of its own
     #[arg(long)]
     no_specialize: bool,
@@ -66,5 +70,6 @@ fn main() -> ExitCode {
         Some(Form::Asm) => Output::PrintBytecode,
         None => Output::Files(arguments.output),
     };
-    Batch::new(options, ModulePath { folders: arguments.include }, output).run(&arguments.files)
+    Batch::new(options, arguments.eqlevel == 1, ModulePath { folders: arguments.include }, output)
+        .run(&arguments.files)
 }

@@ -88,6 +88,7 @@ impl Workspace {
         };
         Compiler {
             options: self.options.compiler,
+            equality: false,
             syntax: machine.syntax().clone(),
             imported_operators: Some(Box::new(operators)),
             goal_arguments: self.files().goal_arguments.iter().map(|it| it.1.clone()).collect(),

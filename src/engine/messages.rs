@@ -131,6 +131,10 @@ impl Context<'_> {
                 Report::error("the functor of a term is still unbound where the term is needed")
                     .with_hint("in `F(X)`, bind `F` or match the term with a known one first")
             }
+            ("instantiation_error", []) if atom(context, "equality") => Report::error(
+                "a term with a variable cannot be equated with another",
+            )
+            .with_hint("with equality, `:=:` rules and scalar methods must give ground values"),
             ("existence_error", &[kind, name]) if atom(kind, "procedure") => {
                 let report = Report::error(format!("unknown predicate `{}`", self.value(name)));
                 report.with_hint(

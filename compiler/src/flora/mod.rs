@@ -29,7 +29,7 @@ pub fn program<'a>(
     compiler: &Compiler,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Clause<'a>> {
-    let program = lower_program(arena, text, Modes::new(&compiler.goal_arguments), diagnostics);
+    let program = lower_program(arena, text, compiler, diagnostics);
     translate(arena, program, compiler.options, diagnostics)
 }
 
@@ -51,11 +51,14 @@ pub fn query<'a>(
 fn lower_program<'a>(
     arena: &'a Bump,
     text: &'a str,
-    modes: Modes,
+    compiler: &Compiler,
     diagnostics: &mut Diagnostics,
 ) -> Program<'a> {
     let read = |modes, diagnostics: &mut Diagnostics| {
         let mut lowering = Lowering::new(arena, text, modes);
+        if compiler.equality {
+            lowering.require_equality();
+        }
         // Only one sentence's tree exists at a time, so it stays in the cache.
         let (mut reader, mut tree) = (Reader::new(text), Bump::new());
         loop {
@@ -65,7 +68,7 @@ fn lower_program<'a>(
             tree.reset();
         }
     };
-    let lowering = read(modes, diagnostics);
+    let lowering = read(Modes::new(&compiler.goal_arguments), diagnostics);
     match lowering.late_modes() {
         Some(modes) => read(modes, &mut Diagnostics::default()).finish(diagnostics),
         None => lowering.finish(diagnostics),

@@ -11,6 +11,9 @@ use super::literal::ESCAPES;
 use super::skeleton::{APPLY, unflatten};
 use crate::logic::{INVOCATION, unwrap_goal};
 
+/// `'$path'(Object, Step, Invocation)` is the object that a path in a head has made.
+pub(super) const PATH: &str = "$path";
+
 /// Writes `term` so that FLORA reads it back. A variable that `variables` does not name is `_G<n>`.
 pub fn write_value(out: &mut String, term: Term<'_>, variables: &[&str]) {
     write_with(out, term, |out, number| match variables.get(number as usize) {
@@ -34,6 +37,7 @@ pub fn spell_goal(goal: Term<'_>) -> String {
 /// What is left to write.
 enum Step<'a> {
     Term(Term<'a>),
+    Text(&'a str),
     /// The rest of the arguments, the first of them after this character.
     Arguments(char, &'a [Term<'a>]),
     /// The rest of a list.
@@ -67,6 +71,15 @@ fn write_with(out: &mut String, term: Term<'_>, write_variable: impl Fn(&mut Str
                 {
                     steps.extend([Step::Arguments('(', args), Step::Term(*functor)]);
                 }
+                (PATH, &[object, Term::Atom(step @ ("." | "!"), _), method])
+                    if let Some((INVOCATION, &[name, args])) = method.view()
+                        && is_list(args) =>
+                {
+                    let is_bare = name.view().is_some_and(|(symbol, _)| symbol != PATH);
+                    let [open, close] = if is_bare { ["", ""] } else { ["(", ")"] }.map(Step::Text);
+                    steps.extend([Step::Invoked("@(", args), close, Step::Term(name), open]);
+                    steps.extend([Step::Text(step), Step::Term(object)]);
+                }
                 (INVOCATION, &[name, args]) if is_list(args) => {
                     steps.extend([Step::Invoked("@(", args), Step::Term(name)]);
                 }
@@ -81,6 +94,7 @@ fn write_with(out: &mut String, term: Term<'_>, write_variable: impl Fn(&mut Str
                     steps.push(Step::Arguments('(', args));
                 }
             },
+            Step::Text(text) => out.push_str(text),
             Step::Arguments(_, []) => out.push(')'),
             Step::Arguments(separator, [next, rest @ ..]) => {
                 out.push(separator);

@@ -13,6 +13,8 @@ pub(crate) const INVOCATION: &str = "$invocation";
 pub(crate) struct Program<'a> {
     /// In source order.
     pub sentences: Vec<Sentence<'a>>,
+    /// Whether it turns equality on, so that two values of a scalar method are one object.
+    pub has_equality: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

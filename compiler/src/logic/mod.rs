@@ -36,7 +36,9 @@ pub(crate) fn translate<'a>(
     diagnostics: &mut Diagnostics,
 ) -> Vec<Clause<'a>> {
     cycles::warn_of_cycles(&program, spell, diagnostics);
-    scalars::warn_of_two_values(&program, spell, diagnostics);
+    if !program.has_equality {
+        scalars::warn_of_two_values(&program, spell, diagnostics);
+    }
     spellings::warn_of_two_spellings(&program, spell, diagnostics);
     cuts::order_cut_methods(arena, &mut program, diagnostics);
     specialize::specialize(arena, &program, options)

@@ -2,7 +2,7 @@
 
 use flora_format::{Offset, Term};
 
-use super::Lowering;
+use super::{Lowering, Position};
 use crate::flora::literal;
 use crate::flora::syntax::{Expr, Node};
 use crate::logic::{Formula, recurse};
@@ -50,6 +50,10 @@ impl<'a> Lowering<'a> {
     fn expression(&mut self, expr: &Expr<'_>, operands: &mut Vec<(Term<'a>, Offset)>) -> Term<'a> {
         let expr = expr.ungrouped();
         let Some((name, args)) = self.operation(expr) else {
+            if self.position == Position::Head && matches!(expr.subject().node, Node::Path(..)) {
+                let message = "a path in a head makes an object, which is no number";
+                self.error(expr.span, message, "bind a variable to it in the body");
+            }
             let operand = self.term(expr);
             operands.extend((!is_literal(operand)).then_some((operand, expr.offset())));
             return operand;

@@ -25,7 +25,7 @@ impl<'a> Lowering<'a> {
             }
             Some(("eqlevel", [level])) => match level.span.of(self.text) {
                 "0" => {}
-                "1" => self.unsupported(expr.span, "equalities between objects (`eqlevel(1)`)"),
+                "1" => self.require_equality(),
                 _ => self.error(level.span, "the equality level is 0 or 1", "the default is 0"),
             },
             known => {

@@ -2,12 +2,12 @@
 
 use flora_format::{Offset, Term};
 
+use super::equality::SAME;
 use super::modes::Mode;
 use super::{Lowering, Position};
 use crate::flora::syntax::{Expr, Node};
 use crate::logic::{Argument, Atom, Formula, Relation, recurse};
 
-pub(super) const EQUALITY: &str = "equalities between objects (`:=:`)";
 const UPDATES: &str = "updates of molecules";
 
 impl<'a> Lowering<'a> {
@@ -79,7 +79,11 @@ impl<'a> Lowering<'a> {
                     self.arena.alloc([left, right].map(|side| Argument::Goal(self.formula(side))));
                 self.goals.push(Formula::Meta { name, args, offset });
             }
-            ":=:" | ":-" | "|" => _ = self.term(expr),
+            ":=:" => {
+                let sides = [self.term(left), self.term(right)];
+                self.call(SAME, &sides, offset);
+            }
+            ":-" | "|" => _ = self.term(expr),
             _ => {
                 let sides = [self.term(left), self.term(right)];
                 self.call(name, &sides, offset);

@@ -2,7 +2,6 @@
 
 use flora_format::Term;
 
-use super::goal::EQUALITY;
 use super::modes::Mode;
 use super::{Lowering, Position};
 use crate::flora::syntax::{Expr, Node};
@@ -66,7 +65,7 @@ impl<'a> Lowering<'a> {
                 recurse(|| heads.iter().for_each(|head| lowering.head(head)))
             }
             Node::Molecule(..) | Node::Path(..) => _ = lowering.term(expr),
-            Node::Infix(":=:", _) => lowering.unsupported(expr.span, EQUALITY),
+            Node::Infix(":=:", sides) => lowering.equality_head(sides, expr.offset()),
             _ => match (lowering.view(expr), expr.node) {
                 (Some((":-" | "?-" | "-->" | "not" | "tnot" | "\\+", [_, ..])), _) => {
                     lowering.cannot_state(expr);

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod conditional;
 mod directive;
+mod equality;
 mod functors;
 mod goal;
 mod head;

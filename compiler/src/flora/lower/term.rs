@@ -2,7 +2,6 @@
 
 use flora_format::{Compound, Offset, Term};
 
-use super::goal::EQUALITY;
 use super::{Lowering, Position};
 use crate::flora::literal;
 use crate::flora::skeleton::APPLY;
@@ -105,7 +104,7 @@ impl<'a> Lowering<'a> {
             Node::Sign(name, operand) | Node::Negation(name, operand) => {
                 (name, std::slice::from_ref(operand))
             }
-            Node::Infix(":=:", _) => return self.invalid(expr.span, EQUALITY),
+            Node::Infix(":=:", _) => return self.invalid(expr.span, "equalities inside terms"),
             Node::Infix(":-", _) => return self.invalid(expr.span, "rules inside terms"),
             Node::Infix("|", _) => return self.invalid(expr.span, "updates with a `|` condition"),
             Node::Infix(":=", sides) => ("is", &sides[..]),
@@ -130,15 +129,7 @@ impl<'a> Lowering<'a> {
         target: Option<Term<'a>>,
     ) -> Term<'a> {
         if self.position == Position::Head {
-            let (message, hint) = if arrow.multivalued {
-                ("a set-valued path cannot stand in a head", "bind a variable to it in the body")
-            } else if matches!(object.node, Node::Molecule(..) | Node::Apply(..)) {
-                ("paths in heads are not supported", "if `.` ends a sentence, put a space after it")
-            } else {
-                ("paths in heads are not supported", "bind a variable to it in the body")
-            };
-            self.error(span, message, hint);
-            return INVALID;
+            return self.skolem(span, object, arrow, method);
         }
         let (object, name, args) =
             (self.term(object), self.method_name(method), self.terms(method.args));
@@ -229,7 +220,7 @@ impl<'a> Lowering<'a> {
         });
     }
 
-    fn method_atom(
+    pub(super) fn method_atom(
         &self,
         object: Term<'a>,
         arrow: Arrow,

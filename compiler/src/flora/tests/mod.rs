@@ -10,7 +10,7 @@ use flora_format::text::{Lines, Operators, Syntax, read_term, write_clause};
 use flora_format::{Clause, Offset};
 use insta::assert_snapshot;
 
-use super::{Modes, lower_program, program, query, spell_goal};
+use super::{lower_program, program, query, spell_goal};
 use crate::{Compiler, Diagnostics, Options};
 
 type FrontEnd = for<'a> fn(&'a Bump, &'a str, &Compiler, &mut Diagnostics) -> Vec<Clause<'a>>;
@@ -72,7 +72,7 @@ fn logic_ir() {
     assert_snapshot!(lower_program(
         &Bump::new(),
         &text,
-        Modes::default(),
+        &Compiler::default(),
         &mut Diagnostics::default()
     ));
 }

@@ -79,7 +79,8 @@ fn the_shortcut_for_data_changes_nothing() {
         while let Some(sentence) = reader.sentence(&arena, &mut diagnostics) {
             lowering.sentence(&sentence);
         }
-        let shortened = lower_program(&arena, &text, Modes::default(), &mut Diagnostics::default());
+        let shortened =
+            lower_program(&arena, &text, &Compiler::default(), &mut Diagnostics::default());
         assert_eq!(format!("{shortened:?}"), format!("{:?}", lowering.program), "{text}");
     }
 }
