@@ -8,7 +8,7 @@
 use flora_format::{Offset, Term};
 
 use super::Lowering;
-use crate::logic::{Atom, Formula, Relation};
+use crate::logic::{Argument, Atom, Formula, Relation};
 
 const EQUATION: &str = "$functor";
 
@@ -81,6 +81,12 @@ fn inspected<'a>(goal: &Formula<'a>) -> Vec<Term<'a>> {
         }
         _ => matches!(goal, Formula::Atom(_)),
     };
+    if let Formula::Meta { args, .. } = goal {
+        terms.extend(args.iter().filter_map(|arg| match arg {
+            Argument::Term(term) => Some(term),
+            Argument::Goal(_) => None,
+        }));
+    }
     if !is_logical {
         goal.for_each_atom(&mut |atom| {
             terms.extend(atom.args);
