@@ -130,7 +130,11 @@ fn check_distinct(files: &[PathBuf], folder: Option<&Path>) -> Result<(), Report
 }
 
 /// Writes an object and, beside it, its listing. Neither appears until both are complete.
-fn write_files(object_path: &Path, object: &Object, listing: Option<&str>) -> Result<(), Report> {
+pub(crate) fn write_files(
+    object_path: &Path,
+    object: &Object,
+    listing: Option<&str>,
+) -> Result<(), Report> {
     let (listing_path, encoded) =
         (object_path.with_extension(Language::Prolog.name()), object.encode());
     let mut files = vec![(object_path, encoded.as_slice())];

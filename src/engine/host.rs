@@ -10,13 +10,14 @@ use flora_compiler::{Compiled, Compiler, GoalArguments, Language, Source, compil
 use flora_format::object::Verified;
 use flora_format::{Offset, Term};
 use flora_vm::{
-    Exception, Host, Load, LoadRequest, LoadedGoal, Machine, Origin, Outcome, UnitId, Warning,
+    Area, Exception, Host, Load, LoadRequest, LoadedGoal, Machine, Origin, Outcome, UnitId, Warning,
 };
 
 use super::{Answers, EngineOptions, Listener, Stop, WantsMore, answers, library, messages};
+use crate::batch::write_files;
 use crate::module_path::ModulePath;
 use crate::report::Report;
-use crate::source::{SourceFile, is_object, read_object};
+use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object};
 
 /// What messages call the text of a query.
 const QUERY: &str = "<query>";
@@ -116,6 +117,16 @@ impl Workspace {
         path: &Path,
         module: &str,
     ) -> Result<Language, Fault> {
+        self.load_into(Area::Static, machine, path, module)
+    }
+
+    fn load_into(
+        &self,
+        area: Area,
+        machine: &mut Machine,
+        path: &Path,
+        module: &str,
+    ) -> Result<Language, Fault> {
         let (object, text) = if is_object(path) {
             let object = read_object(path)?;
             let text = source_of(path, &object.source).map_or(Text::Unknown, Text::OnDisk);
@@ -134,7 +145,7 @@ impl Workspace {
             files.paths.push(path.into());
         }
         drop(files);
-        self.install(machine, identity(path), object, module, language)?;
+        self.install(machine, identity(path), object, (module, area), language)?;
         Ok(language)
     }
 
@@ -148,7 +159,7 @@ impl Workspace {
         let source = Source { name, text, language };
         let object = self.accept(source, self.compiler(machine).compile(source))?;
         self.files().sources.insert(name.into(), (Text::Held(text.into()), language));
-        self.install(machine, name.into(), object, "user", language)
+        self.install(machine, name.into(), object, ("user", Area::Static), language)
     }
 
     fn install(
@@ -156,7 +167,7 @@ impl Workspace {
         machine: &mut Machine,
         key: PathBuf,
         object: Verified,
-        module: &str,
+        (module, area): (&str, Area),
         language: Language,
     ) -> Result<(), Fault> {
         // A file that loads itself, however indirectly, has its clauses in place already.
@@ -165,7 +176,8 @@ impl Workspace {
         }
         let replaced = self.files().units.remove(&key);
         replaced.into_iter().for_each(|(unit, _)| machine.unload(unit));
-        let loaded = machine.load(&object, Load { module, source: Some(&object.source) })?;
+        let loaded =
+            machine.load_into(area, &object, Load { module, source: Some(&object.source) })?;
         self.files().units.insert(key.clone(), (loaded.unit, loaded.module.clone()));
         if language == Language::Flora && loaded.module == "user" {
             let known = &mut self.files().goal_arguments;
@@ -178,6 +190,7 @@ impl Workspace {
         let outcome = loaded
             .goals
             .iter()
+            .filter(|_| area == Area::Static)
             .try_for_each(|goal| self.run_in_file(machine, goal, &source, language));
         self.files().loading.pop();
         outcome
@@ -282,10 +295,20 @@ impl Workspace {
         importers.find_map(|importer| self.options.modules.find(name, importer))
     }
 
+    fn compile_file(&self, machine: &Machine, path: &Path) -> Result<(), Fault> {
+        let file = SourceFile::read(path)?;
+        let mut compiled = self.compiler(machine).compile_with_listing(file.source());
+        let listing = compiled.listing.take().filter(|_| file.language != Language::Prolog);
+        let object = self.accept(file.source(), compiled)?;
+        Ok(write_files(&path.with_extension(OBJECT_EXTENSION), &object, listing.as_deref())?)
+    }
+
     fn load_request(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Result<(), Fault> {
         let (name, module, again) = match request {
             LoadRequest::Module { name, .. } => (name, name, false),
             LoadRequest::File { name, module, again } => (name, module, again),
+            LoadRequest::Dynamic { name, module } => (name, module, true),
+            LoadRequest::Compile { name } => (name, "user", true),
         };
         let is_import = matches!(request, LoadRequest::Module { .. });
         let is_optional = matches!(request, LoadRequest::Module { is_imported: false, .. });
@@ -296,11 +319,16 @@ impl Workspace {
             let kind = Term::atom(if is_import { "module" } else { "source_sink" });
             return Err(throw(machine, "existence_error", &[kind, Term::atom(name)]).into());
         };
+        let area = match request {
+            LoadRequest::Compile { .. } => return self.compile_file(machine, &path),
+            LoadRequest::Dynamic { .. } => Area::Dynamic,
+            _ => Area::Static,
+        };
         let loaded_into = |workspace: &Workspace| {
             workspace.files().units.get(&identity(&path)).map(|known| known.1.clone())
         };
         if again || loaded_into(self).is_none() {
-            self.load_file(machine, &path, module)?;
+            self.load_into(area, machine, &path, module)?;
         }
         // The file may be a module of another name.
         if let Some(actual) = loaded_into(self).filter(|actual| actual != module) {
@@ -317,7 +345,10 @@ impl Host for Workspace {
     }
 
     fn load(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Outcome<()> {
-        let (LoadRequest::Module { name, .. } | LoadRequest::File { name, .. }) = request;
+        let (LoadRequest::Module { name, .. }
+        | LoadRequest::File { name, .. }
+        | LoadRequest::Dynamic { name, .. }
+        | LoadRequest::Compile { name }) = request;
         self.load_request(machine, request).map_err(|fault| match fault {
             Fault::Thrown(exception) => exception,
             Fault::Stopped(Stop::Halted(status)) => machine.halt(status),

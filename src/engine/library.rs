@@ -23,6 +23,7 @@ const FOREIGN_NAMES: &[&str] = &[
     "error_handler",
     "file_io",
     "file_op",
+    "flora",
     "format",
     "gensym",
     "increval",

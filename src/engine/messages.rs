@@ -147,6 +147,25 @@ impl Context<'_> {
                     "put its file beside the one that imports it, or name its folder with -I",
                 )
             }
+            ("tabled_update", &[update, goal]) => {
+                let culprit = match goal.view() {
+                    Some(("$holds", _)) => "a negated goal".to_owned(),
+                    _ => self.goal(goal),
+                };
+                Report::error(format!(
+                    "{culprit} is tabled, so it cannot depend on `{}`",
+                    self.value(update)
+                ))
+                .with_hint("run updates from queries, `#` methods and untabled predicates")
+            }
+            ("rule_in_update", &[update]) => {
+                Report::error(format!("rules in `{}` are not supported", self.value(update)))
+            }
+            ("compiled_fact", &[goal]) => Report::error(format!(
+                "`del` cannot remove {}, which is compiled among rules",
+                self.goal(goal)
+            ))
+            .with_hint("assert the fact, or load its file as dynamic code"),
             ("load_error", &[name]) => {
                 Report::error(format!("`{}` cannot be loaded", self.value(name)))
             }

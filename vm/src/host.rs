@@ -22,6 +22,10 @@ pub enum LoadRequest<'a> {
     Module { name: &'a str, is_imported: bool },
     /// A file whose clauses go into `module`. With `again` off, only if it is not loaded yet.
     File { name: &'a str, module: &'a str, again: bool },
+    /// A file for the dynamic area of `module`. Its goals are not run.
+    Dynamic { name: &'a str, module: &'a str },
+    /// A source to compile to files, and not to load.
+    Compile { name: &'a str },
 }
 
 /// Something odd that does not stop the program.

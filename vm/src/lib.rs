@@ -21,4 +21,4 @@ pub use host::{Host, LoadRequest, Warning};
 pub use machine::{
     Exception, Interrupter, Machine, Origin, Outcome, Query, Settings, Signal, Truth,
 };
-pub use program::{Load, Loaded, LoadedGoal, UnitId};
+pub use program::{Area, Load, Loaded, LoadedGoal, UnitId};

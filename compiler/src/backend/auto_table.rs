@@ -12,7 +12,11 @@ pub fn declare_tables<'a>(unit: &mut Unit<'a, '_>, output: &mut Output<'a, '_>) 
     let Some(offset) = unit.auto_table else { return };
     let mut calls = SecondaryMap::<PredicateId, Vec<PredicateId>>::new();
     for definition in &unit.definitions {
-        let bodies = definition.parts(output.arena).filter_map(|(_, parts)| parts.body);
+        // A `#` method is never tabled.
+        let parts = definition.parts(output.arena).map(|(_, parts)| parts);
+        let tabled =
+            parts.filter(|parts| parts.head.view().is_none_or(|it| !it.0.starts_with("[#")));
+        let bodies = tabled.filter_map(|parts| parts.body);
         calls[definition.predicate] = callees(bodies.collect(), &output.builder);
     }
     // A cycle through a table is broken already.

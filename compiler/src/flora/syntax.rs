@@ -62,6 +62,8 @@ pub(super) enum Node<'t> {
     Apply(&'t Expr<'t>, &'t [Expr<'t>]),
     /// The items, and what follows `|`.
     List(&'t [Expr<'t>], Option<&'t Expr<'t>>),
+    /// `<a,b>`, with the files as a list.
+    DynamicLoad(&'t Expr<'t>),
     /// Parentheses.
     Group(&'t Expr<'t>),
     /// `-`, `+` or `\` before an operand.

@@ -11,6 +11,7 @@ mod print;
 mod scalars;
 mod specialize;
 mod spellings;
+mod transactions;
 mod wrapper;
 
 use bumpalo::Bump;
@@ -20,6 +21,7 @@ pub(crate) use ir::{
     Aggregate, Aggregator, Argument, Arrow, Atom, Formula, INVOCATION, Program, Query, Relation,
     Rule, Sentence,
 };
+pub(crate) use transactions::{TRANSACTION, transactional_predicate};
 pub(crate) use wrapper::unwrap_goal;
 
 use crate::{Diagnostics, Options};
@@ -40,6 +42,7 @@ pub(crate) fn translate<'a>(
         scalars::warn_of_two_values(&program, spell, diagnostics);
     }
     spellings::warn_of_two_spellings(&program, spell, diagnostics);
+    transactions::check_tables(&program, diagnostics);
     cuts::order_cut_methods(arena, &mut program, diagnostics);
     specialize::specialize(arena, &program, options)
 }

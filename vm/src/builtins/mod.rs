@@ -4,6 +4,7 @@
 #[macro_use]
 mod table;
 
+mod areas;
 mod arguments;
 mod control;
 mod database;
@@ -46,6 +47,7 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("Formatted output in the style of C", io::printf::BUILTINS),
         ("The operating system", io::system::BUILTINS),
         ("Tables", tables::BUILTINS),
+        ("The static and the dynamic area", areas::BUILTINS),
         ("Linking", linking::BUILTINS),
     ]
 }

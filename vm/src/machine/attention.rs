@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
 
 use super::{Exception, Machine, Outcome, Settings};
-use crate::term::{Addr, Cell, Heap, atom};
+use crate::term::{Addr, Cell, Heap, Undo, atom};
 
 const CELL: usize = size_of::<Cell>();
 /// The heap grows by at least this many cells between collections.
@@ -78,6 +78,12 @@ impl Attention {
     pub fn request(&self) {
         self.shared.heap_limit.store(0, Ordering::Relaxed);
     }
+
+    /// An entry for the trail that lowers the limit to next to nothing when it is undone.
+    pub fn request_on_undo(&self) -> Undo {
+        let address = Addr::from_bits(self.shared.heap_limit.as_ptr().expose_provenance());
+        Undo { address, old: Cell::count(0) }
+    }
 }
 
 impl Machine {
@@ -144,6 +150,7 @@ impl Machine {
     #[cold]
     #[inline(never)]
     pub(crate) fn attend(&mut self, arity: usize) -> Outcome<()> {
+        self.roll_back();
         let Settings { memory, collect_always } = self.attention.settings;
         let is_pressed = collect_always || self.memory_used() > memory;
         let must_sweep = is_pressed || self.pool_bytes() > self.attention.sweep_at;

@@ -94,6 +94,9 @@ impl Machine {
     #[inline]
     pub(crate) fn enter(&mut self, predicate: PredicateId, args: impl Iterator<Item = Cell>) -> Pc {
         self.registers.0.iter_mut().zip(args).for_each(|(register, arg)| *register = arg);
+        if self.needs_attention() {
+            self.roll_back();
+        }
         self.stacks.entry_choice = self.stacks.choice;
         self.program[predicate].link.entry()
     }

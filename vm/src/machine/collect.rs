@@ -65,7 +65,11 @@ impl Machine {
         let mut choices: Vec<Choice> = self.stacks.choices().collect();
         choices.reverse();
         // What a cut has made needless must go first, or its old values would be roots.
-        self.retain_trail(&choices, |choice, undo| undo.address < choice.heap_top());
+        let cells = self.terms.heap.base()..self.terms.heap.top;
+        let is_journal = |undo: Undo| !cells.contains(&undo.address);
+        self.retain_trail(&choices, |choice, undo| {
+            undo.address < choice.heap_top() || is_journal(undo)
+        });
 
         let heap = &self.terms.heap;
         let old_values = heap.trail.iter().filter(|undo| undo.old != Cell::reference(undo.address));
@@ -75,10 +79,10 @@ impl Machine {
                 .chain(roots.iter().map(|root| root.get()))
                 .chain(old_values.map(|undo| undo.old)),
         );
-        self.retain_trail(&choices, |_, undo| survivors.contains(undo.address));
+        self.retain_trail(&choices, |_, undo| is_journal(undo) || survivors.contains(undo.address));
 
         self.terms.heap.compact(&survivors);
-        for undo in &mut self.terms.heap.trail {
+        for undo in self.terms.heap.trail.iter_mut().filter(|undo| !is_journal(**undo)) {
             *undo = Undo {
                 address: survivors.forward(undo.address),
                 old: survivors.relocate(undo.old),

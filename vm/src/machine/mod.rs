@@ -6,6 +6,7 @@ mod catch;
 mod collect;
 mod error;
 mod findall;
+mod journal;
 mod query;
 mod run;
 mod select;
@@ -23,9 +24,10 @@ pub(crate) use call::{call_n, prunes_continuation};
 pub(crate) use catch::{CATCH_EXIT, catch};
 pub use error::{Exception, Origin, Outcome};
 pub(crate) use findall::{COLLECT, findall};
+pub(crate) use journal::Effect;
 pub use query::{Query, Truth};
 pub(crate) use run::FAIL;
-pub(crate) use select::{clause, fact, retract};
+pub(crate) use select::{clause, fact, retract, row};
 pub(crate) use serve::VARIABLE_RULES;
 pub(crate) use stacks::{Choice, Frame, Layout, Stacks};
 
@@ -71,6 +73,7 @@ pub struct Machine {
     pub(crate) attention: attention::Attention,
     pub(crate) program: Program,
     pub(crate) tables: Tables,
+    pub(crate) journal: journal::Journal,
     pub(crate) hooks: Hooks,
     pub(crate) host: Arc<dyn Host>,
     pub(crate) environment: Environment,
@@ -106,6 +109,7 @@ impl Machine {
             last_calls: [Pc::of(&FAIL); 2],
             program,
             tables: Tables::default(),
+            journal: journal::Journal::default(),
             hooks,
             host,
             environment: Environment::default(),

@@ -20,6 +20,8 @@ pub struct Query {
     /// Its one argument is a term that holds the variables to show.
     choice: Choice,
     start: Option<Pc>,
+    /// How many updates were pending before it.
+    pending: usize,
 }
 
 static EXHAUSTED: Op = Op::Stop { solved: false };
@@ -63,12 +65,20 @@ impl Machine {
         self.open_choice(Pc::of(&EXHAUSTED), 0);
         let (shown, goal) = build(self);
         self.push_choice(Pc::of(&EXHAUSTED), [shown, goal], 0);
-        Query { choice: self.stacks.choice, start: Some(Pc::of(&START)) }
+        Query {
+            choice: self.stacks.choice,
+            start: Some(Pc::of(&START)),
+            pending: self.journal.standing(),
+        }
     }
 
-    /// Finds the next solution.
+    /// Finds the next solution. One that leaves updates pending commits them, and is the last.
     pub fn next(&mut self, query: &mut Query) -> Outcome<Option<Truth>> {
         let solved = self.run(query.start.take().unwrap_or(Pc::of(&FAIL)))?;
+        self.roll_back();
+        if self.journal.commit(query.pending) {
+            self.cut_to(query.choice);
+        }
         Ok(solved.then(|| if self.has_delays() { Truth::Undefined } else { Truth::True }))
     }
 
@@ -112,6 +122,7 @@ impl Machine {
         self.cut_to(query.choice.previous());
         self.backtrack();
         self.pop_choice();
+        self.roll_back();
         self.last_calls = [self.callers.pop().unwrap_or(Pc::of(&FAIL)); 2];
         if self.queries() == 0 {
             self.attention.is_fatal = false;

@@ -12,6 +12,7 @@ static NEXT_ROW: Op = Op::Control(Machine::next_row);
 static NEXT_ENTRY: Op = Op::Control(|machine| Ok(machine.retry(0, Machine::run_entry)));
 static NEXT_CLAUSE: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_clause)));
 static NEXT_RETRACTION: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::retract_clause)));
+static NEXT_FACT: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_row)));
 
 /// Gives each small arity code of its own, in which the loops over arguments are unrolled.
 macro_rules! by_arity {
@@ -43,7 +44,7 @@ fn unpacked(choice: Choice) -> (PredicateId, u32, Cursor) {
 
 /// The predicate whose relation a choice point is going through, and how many entries it sees.
 pub(super) fn entries_in_use(choice: Choice) -> Option<(PredicateId, u32)> {
-    let alternatives = [&NEXT_ROW, &NEXT_ENTRY, &NEXT_CLAUSE, &NEXT_RETRACTION];
+    let alternatives = [&NEXT_ROW, &NEXT_ENTRY, &NEXT_CLAUSE, &NEXT_RETRACTION, &NEXT_FACT];
     alternatives
         .into_iter()
         .any(|op| choice.resumes_at(op))
@@ -214,6 +215,18 @@ impl Machine {
         self.proceed_if(success)
     }
 
+    /// The register after the head's arguments takes a copy of the fact that the match leaves alone.
+    fn match_row(&mut self, id: PredicateId, entry: u32) -> Pc {
+        let predicate = &self.program[id];
+        let (fact, args) = self.terms.heap.skeleton(predicate.functor);
+        let (relation, heap) = (&predicate.relation, &mut self.terms.heap);
+        let success = relation.is_fact(entry)
+            && heap.unify_stored(args, relation.words(entry), &mut self.instances)
+            && heap.unify(fact, self.registers.0[relation.arity()])
+            && self.match_head(id, entry);
+        self.proceed_if(success)
+    }
+
     fn retract_clause(&mut self, id: PredicateId, entry: u32) -> Pc {
         let next = self.match_clause(id, entry);
         if next != Pc::of(&FAIL) && !self.program[id].relation.is_removed(entry) {
@@ -262,6 +275,17 @@ pub fn fact(machine: &mut Machine) -> Step {
     let id = machine.load_pattern(atom::USER, head, Cell::atom(atom::TRUE))?;
     let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
     Ok(machine.first_entry(id, cursor, &NEXT_CLAUSE, 1, Machine::match_clause))
+}
+
+/// `'$row'/2`.
+pub fn row(machine: &mut Machine) -> Step {
+    let [head, fact] = machine.args();
+    let id = machine.load_pattern(atom::USER, head, fact)?;
+    if machine.program[id].module == atom::SYSTEM {
+        return Err(machine.static_procedure(id));
+    }
+    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
+    Ok(machine.first_entry(id, cursor, &NEXT_FACT, 1, Machine::match_row))
 }
 
 /// `retract/1`.

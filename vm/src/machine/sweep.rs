@@ -61,6 +61,7 @@ impl Machine {
         marks.cells(self.stack_roots().into_iter().map(|root| root.get()));
         marks.cells(self.bags.iter().flat_map(|bag| bag.solutions.cells()).copied());
         self.program.mark(&mut marks);
+        self.journal.mark(&mut marks);
         self.tables.mark(&mut marks);
         self.environment.mark(&mut marks);
         self.terms.pool.sweep(marks, &mut self.terms.atoms);

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::declarations::property;
 use super::predicate::Unit;
-use super::{Body, Clause, End, PredicateId, UnitId};
+use super::{Area, Body, Clause, End, PredicateId, UnitId};
 use crate::code::{Block, LinkRef, Linkage, translate};
 use crate::machine::{Machine, Origin, Outcome};
 use crate::tabling::TableOptions;
@@ -133,6 +133,11 @@ impl Linkage for (&mut Names<'_>, &mut Terms) {
 impl Machine {
     /// Loads all of an object's clauses. Its goals are left to the caller.
     pub fn load(&mut self, object: &Verified, how: Load<'_>) -> Outcome<Loaded> {
+        self.load_into(Area::Static, object, how)
+    }
+
+    /// As [`load`](Self::load). In the dynamic area, updates can remove the object's facts.
+    pub fn load_into(&mut self, area: Area, object: &Verified, how: Load<'_>) -> Outcome<Loaded> {
         let declared = object.declarations.iter().find_map(|(declaration, _)| match declaration {
             Declaration::Module(name) => Some(&object.symbols[*name]),
             _ => None,
@@ -152,7 +157,7 @@ impl Machine {
         let declared = declared.map(|(id, property)| (names.predicate(id), property)).collect();
         self.program
             .units
-            .insert(unit, Unit { predicates: predicates.collect(), private_names, declared });
+            .insert(unit, Unit { area, predicates: predicates.collect(), private_names, declared });
 
         let source = how.source.map(Arc::from);
         let mut load_all = || {
@@ -182,7 +187,8 @@ impl Machine {
 
     /// Removes a unit's clauses. Goals that are running keep seeing them.
     pub fn unload(&mut self, unit: UnitId) {
-        let Some(Unit { predicates, private_names, declared }) = self.program.units.remove(&unit)
+        let Some(Unit { predicates, private_names, declared, .. }) =
+            self.program.units.remove(&unit)
         else {
             return;
         };
@@ -194,6 +200,7 @@ impl Machine {
                 self.tables.invalidate_readers(id);
             }
             self.program[id].relation.remove_unit(unit);
+            self.keep_distinct(id);
             self.charge(self.program[id].relation.bytes());
         }
         self.undeclare(declared);
@@ -299,6 +306,9 @@ impl Machine {
         names: &mut Names<'_>,
     ) -> Outcome<()> {
         let id = names.predicate(definition.predicate);
+        if self.program.units[&unit].area == Area::Dynamic && !self.program[id].private {
+            self.open_to_updates(id);
+        }
         if self.program[id].dynamic {
             self.tables.invalidate_readers(id);
         } else if !self.program[id].private {
@@ -329,6 +339,7 @@ impl Machine {
             }
         });
         self.program[id].relation.credit(unit, first);
+        self.keep_distinct(id);
         self.charge(self.program[id].relation.bytes());
         outcome
     }
@@ -352,7 +363,9 @@ impl Machine {
         let source_term =
             matches!(rules, [rule] if is_fact(rule)).then_some(Cell::atom(atom::TRUE));
         let is_exact = !words.iter().any(|word| word.is_marker());
+        let buries_fact = !(is_exact && source_term.is_some()) && rules.iter().any(is_fact);
         let clause = Clause {
+            buries_fact,
             code: names.translate(code, source, &mut self.terms),
             source: source_term.filter(|_| is_exact),
         };

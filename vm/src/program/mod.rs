@@ -1,5 +1,6 @@
 //! The program: predicates, their rows and clauses, modules, and how objects join them.
 
+mod areas;
 mod declarations;
 mod index;
 mod linker;
@@ -8,6 +9,7 @@ mod predicate;
 mod relation;
 mod update;
 
+pub use areas::{Area, Author};
 pub use index::{Pattern, Probe, members};
 pub use loader::{Load, Loaded, LoadedGoal};
 pub use predicate::{PredicateId, Program, UnitId};

@@ -5,8 +5,8 @@ use std::ops::{Index, IndexMut};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use super::Relation;
 use super::declarations::Property;
+use super::{Area, Relation};
 use crate::code::{Block, Link, Op};
 use crate::tabling::TableOptions;
 use crate::term::{Atom, Functor, Marks};
@@ -27,6 +27,8 @@ pub struct Predicate {
     pub relation: Relation,
     pub native: Option<Op>,
     pub dynamic: bool,
+    /// Whether it is dynamic only to take updates, so that what files gave it stays static.
+    pub has_areas: bool,
     pub exported: bool,
     /// Whether the compiler made it up. Only its own unit calls it, so no other link rests on it.
     pub private: bool,
@@ -64,6 +66,7 @@ pub struct Module {
 }
 
 pub(super) struct Unit {
+    pub area: Area,
     pub predicates: Vec<PredicateId>,
     pub private_names: Vec<Atom>,
     pub declared: Vec<(PredicateId, Property)>,
@@ -110,6 +113,7 @@ impl Program {
             relation: Relation::new(functor.arity()),
             native: None,
             dynamic: false,
+            has_areas: false,
             exported: false,
             private: false,
             table: None,

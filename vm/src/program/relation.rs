@@ -3,11 +3,15 @@
 //! Entries are only ever added; a removed one stays, stamped with the time of its removal. So a
 //! running call sees the relation as it was when the call began, at no cost to other calls.
 
+mod statements;
+
 use std::hash::BuildHasher;
 use std::ops::Range;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+
+pub use statements::Statement;
 
 use super::UnitId;
 use super::index::{END, INDEXED_COLUMNS, Index, Pattern, Probe, members};
@@ -26,6 +30,8 @@ pub struct Clause {
     pub code: Block,
     /// In a dynamic predicate, the stored body. It shares its variables with the entry's words.
     pub source: Option<Cell>,
+    /// Whether the code stands for a ground fact that the entry's words do not spell out.
+    pub buries_fact: bool,
 }
 
 /// Where a call has got to.
@@ -122,10 +128,11 @@ pub struct Relation {
     vagueness: Vec<Vagueness>,
     removal_times: Vec<u64>,
     at_front: Vec<bool>,
-    /// Which file gave which entries.
+    /// Which file gave which entries, in the order of those.
     origins: Vec<(UnitId, Range<u32>)>,
     /// Rows that count as removed only while they repeat another.
     duplicates: Vec<u32>,
+    duplicates_are_sorted: bool,
     /// How many entries there were when duplicates were last looked for.
     distinct_up_to: u32,
 }
@@ -234,7 +241,13 @@ impl Relation {
 
     /// Notes that `unit` gave the entries from `first` on.
     pub fn credit(&mut self, unit: UnitId, first: u32) {
-        self.origins.push((unit, first..self.count));
+        match self.origins.last_mut() {
+            Some((last, entries)) if *last == unit && entries.end == first => {
+                entries.end = self.count
+            }
+            _ if first < self.count => self.origins.push((unit, first..self.count)),
+            _ => {}
+        }
     }
 
     pub fn units(&self) -> usize {
@@ -242,19 +255,17 @@ impl Relation {
     }
 
     pub fn remove_unit(&mut self, unit: UnitId) {
-        let origins = std::mem::take(&mut self.origins);
-        let duplicates = std::mem::take(&mut self.duplicates);
-        for (origin, entries) in origins {
-            if origin == unit {
-                entries.for_each(|entry| _ = (!self.is_removed(entry)).then(|| self.remove(entry)));
-                continue;
+        // The row that one repeated may be gone now.
+        for entry in std::mem::take(&mut self.duplicates) {
+            let (author, words) = (self.unit_of(entry), self.words(entry).to_vec());
+            if author != Some(unit) {
+                self.state(&words, author, false);
             }
-            self.origins.push((origin, entries.clone()));
-            // The row that one repeated may be gone now.
-            for &entry in duplicates.iter().filter(|entry| entries.contains(entry)) {
-                let words = self.words(entry).to_vec();
-                self.push(&words, Body::Fact, false);
-                self.credit(origin, self.count - 1);
+        }
+        let own: Vec<_> = self.origins.extract_if(.., |origin| origin.0 == unit).collect();
+        for entry in own.into_iter().flat_map(|(_, entries)| entries) {
+            if !self.is_removed(entry) {
+                self.remove(entry);
             }
         }
     }
@@ -279,6 +290,7 @@ impl Relation {
         let facts = self.entries().filter(|&entry| matches!(self.body(entry), Body::Fact));
         let repeats: Vec<u32> = facts.filter(is_repeat).collect();
         repeats.iter().for_each(|&entry| self.remove(entry));
+        self.duplicates_are_sorted &= repeats.is_empty();
         self.duplicates.extend(repeats);
     }
 

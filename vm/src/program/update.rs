@@ -59,7 +59,7 @@ impl Machine {
         Ok(id)
     }
 
-    fn static_procedure(&mut self, id: PredicateId) -> Exception {
+    pub(crate) fn static_procedure(&mut self, id: PredicateId) -> Exception {
         let indicator = self.terms.indicator(self.program[id].functor);
         self.permission_error("modify", "static_procedure", indicator)
     }
@@ -119,7 +119,7 @@ impl Machine {
             Body::Fact
         } else if let Some(code) = self.compile(module, head, body, origin)? {
             self.charge(code.bytes());
-            Body::Clause(Box::new(Clause { code, source: Some(stored) }))
+            Body::Clause(Box::new(Clause { code, source: Some(stored), buries_fact: false }))
         } else {
             Body::Term(stored)
         };
@@ -133,6 +133,11 @@ impl Machine {
         let relation = &mut self.program[id].relation;
         relation.remove(entry);
         self.tables.invalidate_readers_of(id, relation.words(entry));
+        self.compact_if_wasteful(id);
+    }
+
+    pub(super) fn compact_if_wasteful(&mut self, id: PredicateId) {
+        let relation = &self.program[id].relation;
         // Looking for running calls costs as much as the choice stack is deep.
         if relation.is_wasteful(64 + self.stacks.choice_cells() / 8) {
             self.compact_relations([id]);

@@ -8,7 +8,7 @@ use crate::term::{Args, Cell, atom};
 
 impl Machine {
     /// A table's call, or one of its answers.
-    pub(super) fn table_goal(&mut self, id: TableId, answer: Option<u32>) -> Cell {
+    pub(crate) fn table_goal(&mut self, id: TableId, answer: Option<u32>) -> Cell {
         let mut variables = Vec::new();
         let words = self.tables.call(id).iter();
         let args: Vec<Cell> =

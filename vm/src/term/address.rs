@@ -3,6 +3,7 @@
 //! Reads and writes are unchecked. They are sound because of one invariant, which this crate keeps
 //! and does not expose: every address comes from the committed part of an [`Area`](super::Area)
 //! that outlives it. Verified code cannot forge one, and the collector updates all that it moves.
+//! The only others are the two that the journal puts on the trail, which the machine itself owns.
 
 #![allow(unsafe_code)]
 

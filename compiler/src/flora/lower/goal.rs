@@ -2,13 +2,12 @@
 
 use flora_format::{Offset, Term};
 
+use super::Lowering;
 use super::equality::SAME;
 use super::modes::Mode;
-use super::{Lowering, Position};
+use super::update::is_update;
 use crate::flora::syntax::{Expr, Node};
 use crate::logic::{Argument, Atom, Formula, Relation, recurse};
-
-const UPDATES: &str = "updates of molecules";
 
 impl<'a> Lowering<'a> {
     pub(super) fn formula(&mut self, expr: &Expr<'_>) -> Formula<'a> {
@@ -36,7 +35,14 @@ impl<'a> Lowering<'a> {
                 Some((name, args)) => self.predicate(expr, name, args),
                 None => self.hilog_goal(expr),
             },
-            Node::List([_, ..], None) => self.unsupported(expr.span, "goals that load files"),
+            Node::List([_, ..], None) => {
+                let files = self.term(expr);
+                self.call("flload", &[files], offset);
+            }
+            Node::DynamicLoad(files) => {
+                let files = self.term(files);
+                self.call("dynload", &[files], offset);
+            }
             Node::MetaVariable(_)
             | Node::Invocation(_)
             | Node::Number
@@ -112,8 +118,14 @@ impl<'a> Lowering<'a> {
             ("is" | ":=" | "<" | ">" | "=<" | ">=" | "=:=" | "=\\=", [left, right]) => {
                 return self.infix_goal(expr, name, left, right);
             }
-            ("assert" | "retract" | "retractall" | "erase" | "eraseall", [_, _, ..]) => {
-                return self.unsupported(expr.span, "updates of several facts at once");
+            _ if is_update(name, args) => return self.update(name, args, offset),
+            ("asserta", [fact])
+                if matches!(fact.ungrouped().node, Node::Molecule(..) | Node::Path(..))
+                    || (matches!(fact.ungrouped().node, Node::Apply(..))
+                        && self.view(fact.ungrouped()).is_none()) =>
+            {
+                return self
+                    .unsupported(fact.span, "molecules and compound predicates in `asserta`");
             }
             _ => {}
         }
@@ -140,7 +152,6 @@ impl<'a> Lowering<'a> {
             match mode {
                 Mode::Object => args.push(Argument::Term(self.term(expr))),
                 Mode::Verbatim => args.push(Argument::Term(self.verbatim(expr))),
-                Mode::Update => args.push(Argument::Term(self.update(expr))),
                 Mode::Template => template = Some(expr),
                 Mode::Goal | Mode::GroupedGoal => {
                     let (mut bound, mut expr) = (Vec::new(), expr);
@@ -175,18 +186,6 @@ impl<'a> Lowering<'a> {
         };
         let args = self.arena.alloc([Argument::Term(variables), Argument::Goal(goal)]);
         Formula::Meta { name: "^", args, offset }
-    }
-
-    /// The fact that `assert` or its kin is given.
-    fn update(&mut self, fact: &Expr<'_>) -> Term<'a> {
-        if let Node::Path(..) = fact.ungrouped().node {
-            self.unsupported(fact.span, UPDATES);
-        }
-        if matches!(fact.ungrouped().node, Node::Apply(..)) && self.view(fact.ungrouped()).is_none()
-        {
-            self.unsupported(fact.span, "updates of variable and compound predicates");
-        }
-        self.within(Position::Unsupported(UPDATES), |lowering| lowering.term(fact))
     }
 }
 

@@ -3,6 +3,7 @@
 use flora_format::Term;
 
 use super::modes::Mode;
+use super::update::is_update;
 use super::{Lowering, Position};
 use crate::flora::syntax::{Expr, Node};
 use crate::logic::{Atom, Formula, Relation, Rule, Sentence, recurse};
@@ -70,6 +71,10 @@ impl<'a> Lowering<'a> {
                 (Some((":-" | "?-" | "-->" | "not" | "tnot" | "\\+", [_, ..])), _) => {
                     lowering.cannot_state(expr);
                 }
+                (Some((name, args)), _) if is_update(name, args) => {
+                    let message = format!("`{name}` is an update, and cannot be defined");
+                    lowering.error(expr.span, message, "give this predicate another name");
+                }
                 (Some((name, args)), _) => lowering.predicate_head(expr, name, args),
                 (None, Node::Apply(functor, args)) => lowering.hilog_head(expr, functor, args),
                 (None, _) => lowering.cannot_state(expr),
@@ -98,6 +103,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn emit(&mut self, atom: Atom<'a>) {
         if self.position == Position::Head {
             self.heads.push(Head { atom, computation: self.arena.alloc_slice_copy(&self.goals) });
+        } else if self.position == Position::Update {
+            self.emit_updated(atom);
         } else {
             self.goals.push(Formula::Atom(atom));
         }

@@ -14,6 +14,7 @@ mod hilog;
 mod invocation;
 mod modes;
 mod term;
+mod update;
 
 use bumpalo::Bump;
 use flora_format::{Offset, Term};
@@ -52,8 +53,8 @@ pub(super) struct Lowering<'a> {
 enum Position {
     Body,
     Head,
-    /// Nothing, since this feature is not supported.
-    Unsupported(&'static str),
+    /// It is added or removed.
+    Update,
 }
 
 struct Variable<'a> {

@@ -16,8 +16,6 @@ pub(super) enum Mode {
     GroupedGoal,
     /// A term that may hold `name/arity`, so nothing in it is evaluated.
     Verbatim,
-    /// A fact to add or remove.
-    Update,
 }
 
 /// The predicates that `:- arguments` declares, by name and then by arity.
@@ -44,7 +42,7 @@ impl Modes {
 
     /// The mode of each argument, unless all are objects.
     pub(super) fn of(&self, name: &str, arity: usize) -> Option<&[Mode]> {
-        use Mode::{Goal, GroupedGoal, Object, Template, Update, Verbatim};
+        use Mode::{Goal, GroupedGoal, Object, Template, Verbatim};
         let built_in: &[Mode] = match (name, arity) {
             ("call" | "once" | "ignore" | "time" | "fail_if" | "sk_not" | "not_exists", 1) => {
                 &[Goal]
@@ -61,8 +59,6 @@ impl Modes {
             ("abolish" | "abolish_table_pred" | "current_predicate" | "listing", 1)
             | ("dynamic" | "table" | "spy" | "nospy", 1) => &[Verbatim],
             ("index", 2) => &[Verbatim, Verbatim],
-            ("assert" | "asserta" | "assertz" | "retract" | "retractall", 1)
-            | ("erase" | "eraseall" | "ins" | "del", 1) => &[Update],
             _ => return self.declared(name, arity),
         };
         self.declared(name, arity).or(Some(built_in))

@@ -99,6 +99,7 @@ impl<'a> Lowering<'a> {
                 let goals = parts(self, goals).iter().rev().copied();
                 return goals.reduce(join).unwrap_or(Term::Atom("true", offset));
             }
+            Node::DynamicLoad(files) => ("dynload", std::slice::from_ref(files)),
             Node::Cut => return Term::Atom("!", offset),
             Node::If(parts) => ("$if", &parts[..]),
             Node::Sign(name, operand) | Node::Negation(name, operand) => {
@@ -106,7 +107,9 @@ impl<'a> Lowering<'a> {
             }
             Node::Infix(":=:", _) => return self.invalid(expr.span, "equalities inside terms"),
             Node::Infix(":-", _) => return self.invalid(expr.span, "rules inside terms"),
-            Node::Infix("|", _) => return self.invalid(expr.span, "updates with a `|` condition"),
+            Node::Infix("|", _) => {
+                return self.invalid(expr.span, "`|` conditions outside updates");
+            }
             Node::Infix(":=", sides) => ("is", &sides[..]),
             Node::Infix(name, sides) | Node::Arithmetic(name, sides) => (name, &sides[..]),
             Node::Invocation(method) => return self.invocation(method),
@@ -162,9 +165,6 @@ impl<'a> Lowering<'a> {
     /// Asks or states all that the molecule `expr` says of `object`. Other expressions say nothing.
     pub(super) fn describe(&mut self, expr: &Expr<'_>, object: Term<'a>) {
         let Node::Molecule(inner, property) = expr.ungrouped().node else { return };
-        if let Position::Unsupported(features) = self.position {
-            return self.unsupported(expr.span, features);
-        }
         recurse(|| {
             self.describe(inner, object);
             let (arena, offset) = (self.arena, expr.offset());
@@ -194,7 +194,7 @@ impl<'a> Lowering<'a> {
         let Invocation { name, args } = &item.method;
         let offset = name.offset();
         let arrow = match item.arrow {
-            _ if item.transactional => return self.unsupported(name.span, "`#` methods"),
+            _ if item.transactional => return self.transactional_item(object, item),
             arrow => arrow.unwrap_or(Arrow::BOOLEAN),
         };
         self.apart(|lowering| {
@@ -212,7 +212,11 @@ impl<'a> Lowering<'a> {
     }
 
     /// Emits the atom that leads to `value` before what `value` says, so that the atom binds it.
-    fn relate(&mut self, value: &Expr<'_>, atom: impl FnOnce(&Self, Term<'a>) -> Atom<'a>) {
+    pub(super) fn relate(
+        &mut self,
+        value: &Expr<'_>,
+        atom: impl FnOnce(&Self, Term<'a>) -> Atom<'a>,
+    ) {
         self.apart(|lowering| {
             let term = lowering.subject(value, None);
             lowering.emit(atom(lowering, term));

@@ -42,10 +42,8 @@ impl Parser<'_, '_> {
 
     pub(super) fn expected_term(&self) -> Box<Diagnostic> {
         let mut error = self.expected(A_TERM);
-        match self.spelling() {
-            "<" => error.hint = Some("loading a file with `<file>` is not supported".into()),
-            "." => error.hint = error.hint.or(Some("a fraction starts with a digit: `0.5`".into())),
-            _ => {}
+        if self.spelling() == "." {
+            error.hint = error.hint.or(Some("a fraction starts with a digit: `0.5`".into()));
         }
         error
     }

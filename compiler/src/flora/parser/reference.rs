@@ -155,6 +155,7 @@ impl<'t> Parser<'t, '_> {
             Kind::OpenBracket => return self.list(),
             Kind::OpenParen => self.group()?,
             Kind::Operator if self.is_applied() || self.at_lone_operator() => self.leaf(Node::Name),
+            Kind::Operator if self.spelling() == "<" => return self.dynamic_load(),
             Kind::At if self.at_meta_variable() => return Ok(self.variable(self.in_aggregate)),
             _ => return Err(self.expected_term()),
         };
@@ -217,6 +218,16 @@ impl<'t> Parser<'t, '_> {
             if self.eat(Kind::Bar) { Some(&*self.tree.alloc(self.argument()?)) } else { None };
         self.expect(Kind::CloseBracket, if tail.is_some() { "`]`" } else { "`,`, `|` or `]`" })?;
         Ok(self.close(start, Node::List(items, tail)))
+    }
+
+    fn dynamic_load(&mut self) -> Parsed<Expr<'t>> {
+        let start = self.advance().span.start;
+        let files = self.comma_separated(|parser| parser.nested(Self::primary))?;
+        if !self.eat_word(">") {
+            return Err(self.expected("`,` or the `>` that ends a list of files"));
+        }
+        let files = self.tree.alloc(self.close(start, Node::List(files, None)));
+        Ok(self.close(start, Node::DynamicLoad(files)))
     }
 
     /// What follows an aggregate's name.

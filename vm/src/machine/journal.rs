@@ -1,0 +1,111 @@
+//! Updates that backtracking takes back.
+//!
+//! The trail only restores cells, and teaching it more would slow every program. So an update is
+//! noted here, and two cells outside the heap are trailed: the number of updates that stand, and
+//! the heap's limit, with a value that asks for attention. Backtracking thus leaves word of how far
+//! to roll back, and the next call does that before it can read anything.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Machine;
+use crate::program::{Author, PredicateId};
+use crate::term::{Addr, Cell, Marks, Undo};
+
+pub enum Effect {
+    Inserted,
+    Deleted(Author),
+}
+
+type Fact = (PredicateId, SmallVec<[Cell; 3]>);
+
+struct Change {
+    fact: Fact,
+    time: u64,
+    effect: Effect,
+}
+
+pub struct Journal {
+    changes: Vec<Change>,
+    /// How many of them stand, as a cell. It is shared with the trail.
+    standing: Arc<AtomicU64>,
+    /// Counts all changes.
+    time: u64,
+    /// When each fact was last asserted while changes were pending.
+    confirmed: FxHashMap<Fact, u64>,
+}
+
+impl Default for Journal {
+    fn default() -> Journal {
+        let standing = Arc::new(Cell::count(0).bits().into());
+        Journal { changes: Vec::new(), standing, time: 0, confirmed: FxHashMap::default() }
+    }
+}
+
+impl Journal {
+    /// How many updates backtracking has not taken back.
+    pub fn standing(&self) -> usize {
+        Cell::from_bits(self.standing.load(Ordering::Relaxed)).as_count()
+    }
+
+    /// Makes the updates after the first `kept` last, and says whether there were any.
+    pub fn commit(&mut self, kept: usize) -> bool {
+        let had_any = self.changes.len() > kept;
+        self.changes.truncate(kept);
+        if kept == 0 {
+            self.confirmed.clear();
+        }
+        self.recount();
+        had_any
+    }
+
+    /// Keeps a pending insertion of this fact from being taken back.
+    pub fn confirm(&mut self, predicate: PredicateId, words: &[Cell]) {
+        if !self.changes.is_empty() {
+            self.confirmed.insert((predicate, words.into()), self.time);
+        }
+    }
+
+    pub fn mark(&self, marks: &mut Marks) {
+        let facts = self.changes.iter().map(|change| &change.fact).chain(self.confirmed.keys());
+        marks.cells(facts.flat_map(|(_, words)| words).copied());
+    }
+
+    fn recount(&self) {
+        self.standing.store(Cell::count(self.changes.len()).bits(), Ordering::Relaxed);
+    }
+}
+
+impl Machine {
+    /// Notes an update that has been made, so that backtracking takes it back.
+    pub(crate) fn note_change(&mut self, predicate: PredicateId, words: &[Cell], effect: Effect) {
+        let journal = &mut self.journal;
+        let standing = Addr::from_bits(journal.standing.as_ptr().expose_provenance());
+        let count = Undo { address: standing, old: Cell::count(journal.changes.len()) };
+        self.terms.heap.trail.extend([count, self.attention.request_on_undo()]);
+        journal.time += 1;
+        journal.changes.push(Change {
+            fact: (predicate, words.into()),
+            time: journal.time,
+            effect,
+        });
+        journal.recount();
+    }
+
+    /// Takes back the updates that backtracking has passed, the newest first.
+    #[cold]
+    pub(crate) fn roll_back(&mut self) {
+        while self.journal.changes.len() > self.journal.standing()
+            && let Some(Change { fact, time, effect }) = self.journal.changes.pop()
+        {
+            match effect {
+                Effect::Inserted if self.journal.confirmed.get(&fact) >= Some(&time) => {}
+                Effect::Inserted => _ = self.unstate(fact.0, &fact.1, |_, by| by.is_none()),
+                Effect::Deleted(author) => _ = self.state(fact.0, &fact.1, author),
+            }
+        }
+    }
+}

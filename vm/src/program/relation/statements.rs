@@ -1,0 +1,80 @@
+//! A fact may be stated several times: by several files, and by an update. Each statement is an
+//! entry. Calls see one of them, and the others are hidden until that one goes.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::{Body, Probe, Relation, UnitId};
+use crate::term::{Cell, atom};
+
+#[derive(Clone, Copy)]
+pub struct Statement {
+    pub entry: u32,
+    /// The file that gave it. An update has none.
+    pub unit: Option<UnitId>,
+    pub is_hidden: bool,
+}
+
+impl Relation {
+    pub fn unit_of(&self, entry: u32) -> Option<UnitId> {
+        let at = self.origins.partition_point(|(_, entries)| entries.end <= entry);
+        self.origins.get(at).filter(|(_, entries)| entries.contains(&entry)).map(|origin| origin.0)
+    }
+
+    /// Whether the entry's words are a whole fact, compiled or not.
+    pub fn is_fact(&self, entry: u32) -> bool {
+        match self.body(entry) {
+            Body::Fact => true,
+            Body::Clause(clause) => clause.source == Some(Cell::atom(atom::TRUE)),
+            Body::Term(_) => false,
+        }
+    }
+
+    /// The statements of the fact with these `words`, of which `args` are an instance.
+    pub fn statements(
+        &mut self,
+        words: &[Cell],
+        probe: &Probe,
+        args: &[Cell],
+    ) -> SmallVec<[Statement; 2]> {
+        let (mut cursor, hidden) = (self.open(probe, args), self.hidden(words));
+        let visible = std::iter::from_fn(|| self.next_candidate(&mut cursor, args))
+            .filter(|&entry| self.words(entry) == words && self.is_fact(entry));
+        let statement =
+            |entry, is_hidden| Statement { entry, unit: self.unit_of(entry), is_hidden };
+        let hidden = self.duplicates[hidden].iter().map(|&entry| statement(entry, true));
+        visible.map(|entry| statement(entry, false)).chain(hidden).collect()
+    }
+
+    pub fn state(&mut self, words: &[Cell], unit: Option<UnitId>, is_hidden: bool) {
+        let entry = self.count;
+        self.push(words, Body::Fact, false);
+        unit.into_iter().for_each(|unit| self.credit(unit, entry));
+        if is_hidden {
+            let at = self.hidden(words).end;
+            self.remove(entry);
+            self.duplicates.insert(at, entry);
+        }
+    }
+
+    pub fn drop_hidden(&mut self, words: &[Cell]) {
+        let hidden = self.hidden(words);
+        self.duplicates.drain(hidden);
+    }
+
+    /// Where `duplicates` has the entries with these words.
+    fn hidden(&mut self, words: &[Cell]) -> Range<usize> {
+        fn bits(words: &[Cell]) -> impl Iterator<Item = u64> {
+            words.iter().map(|word| word.bits())
+        }
+        if !std::mem::replace(&mut self.duplicates_are_sorted, true) {
+            let mut duplicates = std::mem::take(&mut self.duplicates);
+            duplicates.sort_by(|&a, &b| bits(self.words(a)).cmp(bits(self.words(b))));
+            self.duplicates = duplicates;
+        }
+        let order = |entry: u32| bits(self.words(entry)).cmp(bits(words));
+        self.duplicates.partition_point(|&entry| order(entry).is_lt())
+            ..self.duplicates.partition_point(|&entry| order(entry).is_le())
+    }
+}
