@@ -7,10 +7,12 @@ use std::{env, fs};
 
 use flora_compiler::{Compiler, Language, Source};
 use flora_format::Offset;
+use flora_format::object::{Declaration, Object};
 use flora_format::text::Lines;
 
-/// Each folder, and the module of its files that do not name one.
-const FOLDERS: [(&str, &str); 2] = [("stdlib", "system"), ("closure", "closure")];
+/// Each folder, and the module of its files that do not name one. But for `system`, the names of
+/// these modules get a `$`, so that users can have modules of the same names.
+const FOLDERS: [(&str, &str); 2] = [("stdlib", "system"), ("closure", "$closure")];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
@@ -23,15 +25,31 @@ fn main() -> Result<(), Box<dyn Error>> {
         sources.retain(|path| path.extension().is_some_and(|extension| extension == "P"));
         sources.sort();
         for (number, source) in sources.iter().enumerate() {
-            let object = out.join(format!("{folder}{number}.O"));
-            fs::write(&object, compile(source)?)?;
-            writeln!(list, "({module:?}, include_bytes!({object:?})),")?;
+            let (file, mut object) = (out.join(format!("{folder}{number}.O")), compile(source)?);
+            let (mut module, mut exports) = (module.to_owned(), Vec::new());
+            object.declarations.retain(|(declaration, _)| {
+                match *declaration {
+                    Declaration::Module(name) => module = format!("${}", &object.symbols[name]),
+                    Declaration::Export(id) => {
+                        let predicate = object.predicates[id];
+                        exports.push((&object.symbols[predicate.name], predicate.arity));
+                    }
+                    _ => {}
+                }
+                // The library's operators are for its own text.
+                !matches!(declaration, Declaration::Module(_) | Declaration::Operator { .. })
+            });
+            fs::write(&file, object.encode())?;
+            writeln!(
+                list,
+                "Part {{ module: {module:?}, exports: &{exports:?}, object: include_bytes!({file:?}) }},"
+            )?;
         }
     }
     Ok(fs::write(out.join("library.rs"), list + "]")?)
 }
 
-fn compile(path: &Path) -> Result<Vec<u8>, Box<dyn Error>> {
+fn compile(path: &Path) -> Result<Object, Box<dyn Error>> {
     let (name, text) = (path.display().to_string(), fs::read_to_string(path)?);
     let compiled = Compiler::default().compile(Source {
         name: &name,
@@ -42,5 +60,5 @@ fn compile(path: &Path) -> Result<Vec<u8>, Box<dyn Error>> {
         let place = Lines::new(&text).place(Offset(diagnostic.span.start));
         println!("cargo::error={name}:{}:{}: {}", place.line, place.column, diagnostic.message);
     }
-    Ok(compiled.object.ok_or("the library has errors")?.encode())
+    Ok(compiled.object.ok_or("the library has errors")?)
 }

@@ -311,6 +311,9 @@ impl Workspace {
             LoadRequest::Compile { name } => (name, "user", true),
         };
         let is_import = matches!(request, LoadRequest::Module { .. });
+        if is_import && library::load(machine, name) {
+            return Ok(());
+        }
         let is_optional = matches!(request, LoadRequest::Module { is_imported: false, .. });
         let Some(path) = self.find(machine, name)? else {
             if is_optional || library::stands_in_for(name) {

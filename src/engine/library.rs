@@ -3,8 +3,14 @@
 use flora_format::object::Object;
 use flora_vm::{Load, Machine};
 
-/// Each object, and its module unless it names one.
-const OBJECTS: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+/// One file of the library.
+struct Part {
+    module: &'static str,
+    exports: &'static [(&'static str, usize)],
+    object: &'static [u8],
+}
+
+const PARTS: &[Part] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
 
 /// Modules of XSB, SWI-Prolog and FLORA that programs import from, and that the library stands in for.
 const FOREIGN_NAMES: &[&str] = &[
@@ -50,15 +56,23 @@ const FOREIGN_NAMES: &[&str] = &[
 
 pub fn stands_in_for(module: &str) -> bool {
     FOREIGN_NAMES.contains(&module)
+        || PARTS.iter().any(|part| part.module.strip_prefix('$') == Some(module))
 }
 
-pub fn load(machine: &mut Machine) {
-    for &(module, bytes) in OBJECTS {
-        let object = Object::decode(bytes).expect("the build wrote a sound object");
-        let loaded =
-            machine.load(&object, Load { module, source: None }).expect("the library loads");
-        if loaded.module != "system" {
-            machine.use_module("system", &loaded.module);
-        }
+/// Loads `system`. The other modules wait until something calls one of their exports.
+pub fn install(machine: &mut Machine) {
+    load(machine, "system");
+    for part in PARTS {
+        part.exports.iter().for_each(|&(name, arity)| machine.autoload(name, arity, part.module));
     }
+}
+
+/// Loads a module, and says whether it is one of the library's.
+pub fn load(machine: &mut Machine, module: &str) -> bool {
+    let parts = || PARTS.iter().filter(|part| part.module == module);
+    for part in parts() {
+        let object = Object::decode(part.object).expect("the build wrote a sound object");
+        machine.load(&object, Load { module, source: None }).expect("the library loads");
+    }
+    parts().next().is_some()
 }

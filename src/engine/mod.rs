@@ -74,7 +74,7 @@ impl Engine {
         let (settings, timeout) = (options.machine, options.timeout);
         let workspace = Arc::new(Workspace::new(options, listener));
         let mut machine = Machine::new(workspace.clone(), settings);
-        library::load(&mut machine);
+        library::install(&mut machine);
         Engine { machine, workspace, language: Language::Flora, timeout }
     }
 

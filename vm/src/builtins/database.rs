@@ -154,7 +154,9 @@ fn properties(machine: &mut Machine, [head, list]: [Cell; 2]) -> Outcome<bool> {
         let count = Cell::count(machine.program[id].relation.len());
         found.push(machine.terms.build("number_of_clauses", &[count]));
         if home != machine.program[named].module {
-            found.push(machine.terms.build("imported_from", &[Cell::atom(home)]));
+            let name = machine.terms.atoms.name(home).trim_start_matches('$').to_owned();
+            let home = machine.terms.atom(&name);
+            found.push(machine.terms.build("imported_from", &[home]));
         }
     }
     Ok(machine.unify_list(list, found))

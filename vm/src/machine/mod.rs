@@ -138,11 +138,11 @@ impl Machine {
     pub fn visible_predicates(&self) -> impl Iterator<Item = (&str, usize)> {
         let is_global = |module| module == atom::USER || module == atom::SYSTEM;
         let all = self.program.iter().map(|(_, predicate)| predicate);
-        let visible = all
+        let own = all
             .filter(move |p| p.is_defined() && !p.private && (p.exported || is_global(p.module)));
-        visible.map(|predicate| {
-            (self.terms.atoms.name(predicate.functor.name()), predicate.functor.arity())
-        })
+        let functors =
+            own.map(|predicate| predicate.functor).chain(self.program.autoloaded.keys().copied());
+        functors.map(|functor| (self.terms.atoms.name(functor.name()), functor.arity()))
     }
 
     /// The first `N` arguments of the call, dereferenced.

@@ -56,7 +56,10 @@ impl Program {
     /// The exports of other modules that `id` may stand for.
     fn providers(&mut self, id: PredicateId) -> Result<Vec<PredicateId>, Atom> {
         let uses = self.modules.get(&self[id].module).map_or(&[][..], |module| &module.uses);
-        let modules: Vec<Atom> = self[id].imported_from.iter().chain(uses).copied().collect();
+        let library =
+            self.autoloaded.get(&self[id].functor).filter(|_| self[id].module == atom::SYSTEM);
+        let modules: Vec<Atom> =
+            self[id].imported_from.iter().chain(uses).chain(library).copied().collect();
         let mut providers = Vec::new();
         for module in modules {
             if !self.modules.get(&module).is_some_and(|module| module.loaded) {
@@ -152,9 +155,11 @@ impl Machine {
             let module = program[id].module;
             program.modules.entry(module).or_default().has_variable_rules = true;
         }
+        // The library loads in the middle of anything, and no link asks for its names.
+        let is_users = !self.terms.atoms.name(program[id].module).starts_with('$');
         if serves_others
             || program[id].observed
-            || program.observed_prefixes.iter().any(|start| name.starts_with(start))
+            || is_users && program.observed_prefixes.iter().any(|start| name.starts_with(start))
         {
             self.unlink_all();
         }

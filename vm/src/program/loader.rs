@@ -163,10 +163,7 @@ impl Machine {
         let mut load_all = || {
             for &(ref declaration, place) in &object.declarations {
                 self.thrown_at = source.clone().map(|source| Origin { source, place });
-                // The library's operators are for its own text.
-                if source.is_some() || !matches!(declaration, Declaration::Operator { .. }) {
-                    self.declare(declaration, module, &mut names)?;
-                }
+                self.declare(declaration, module, &mut names)?;
             }
             object
                 .definitions
@@ -219,6 +216,12 @@ impl Machine {
     pub fn use_module(&mut self, module: &str, other: &str) {
         let [module, other] = [module, other].map(|name| self.terms.atoms.intern(name));
         self.add_use(module, other);
+    }
+
+    /// Lets every module call an export of `module`, which the host loads at the first such call.
+    pub fn autoload(&mut self, name: &str, arity: usize, module: &str) {
+        let (functor, module) = (self.terms.functor(name, arity), self.terms.atoms.intern(module));
+        self.program.autoloaded.insert(functor, module);
     }
 
     /// Makes imports from `name` mean the library, which every module sees anyway.

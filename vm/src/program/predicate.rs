@@ -9,7 +9,7 @@ use super::declarations::Property;
 use super::{Area, Relation};
 use crate::code::{Block, Link, Op};
 use crate::tabling::TableOptions;
-use crate::term::{Atom, Functor, Marks};
+use crate::term::{Atom, Cell, Functor, Marks};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PredicateId(u32);
@@ -77,6 +77,8 @@ pub struct Program {
     predicates: PrimaryMap<PredicateId, Predicate>,
     by_name: FxHashMap<(Atom, Functor), PredicateId>,
     pub modules: FxHashMap<Atom, Module>,
+    /// The module of each library predicate that `system` does not define itself.
+    pub autoloaded: FxHashMap<Functor, Atom>,
     pub(super) units: FxHashMap<UnitId, Unit>,
     pub(super) loads: u64,
     /// The predicates that are linked or observed.
@@ -150,6 +152,11 @@ impl Program {
         }
         let modules =
             self.modules.iter().flat_map(|(name, module)| module.uses.iter().chain([name]));
+        marks.cells(
+            self.autoloaded
+                .iter()
+                .flat_map(|(functor, &module)| [functor.cell(), Cell::atom(module)]),
+        );
         let private = self.units.values().flat_map(|unit| &unit.private_names);
         let spare = self.retired_names.iter().chain(&self.free_names);
         modules.chain(private).chain(spare).for_each(|&atom| marks.atom(atom));
