@@ -9,6 +9,7 @@
 
 use std::ops::{Add, Sub};
 use std::ptr::with_exposed_provenance_mut;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Cell;
 
@@ -45,6 +46,13 @@ impl Addr {
     pub fn set(self, cell: Cell) {
         // SAFETY: as for `get`.
         unsafe { self.pointer().write(cell) }
+    }
+
+    /// As `set`, for a cell that another thread may write atomically. It is the same instruction.
+    #[inline(always)]
+    pub fn set_shared(self, cell: Cell) {
+        // SAFETY: as for `get`, and a cell is an aligned `u64`.
+        unsafe { AtomicU64::from_ptr(self.pointer().cast()) }.store(cell.bits(), Ordering::Relaxed);
     }
 }
 

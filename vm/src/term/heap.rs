@@ -168,7 +168,8 @@ impl Heap {
     pub fn undo_to(&mut self, length: usize) {
         while self.trail.len() > length {
             if let Some(Undo { address, old }) = self.trail.pop() {
-                address.set(old);
+                // The journal trails the heap limit, which an interrupter writes too.
+                address.set_shared(old);
             }
         }
     }
