@@ -20,8 +20,10 @@ An argument marked `+` must be bound, `-` is a result, `?` may be either, and `:
 caller's module. Text is counted in Unicode characters, and integers have no bound.
 ";
 
-/// Prints each predicate that a program can call.
+/// Prints each predicate that a program can call. Asking about one loads its module.
 const LIST_VISIBLE: &str = "
+    :- forall(documented(Name, Arity),
+              ( functor(Head, Name, Arity), ignore(predicate_property(Head, defined)) )).
     visible(Name/Arity) :-
         current_module(Module),
         current_predicate(Module:(Name/Arity)),
@@ -112,7 +114,12 @@ fn the_page_is_up_to_date() {
 fn each_visible_predicate_is_documented_once() {
     let folder = tempfile::tempdir().unwrap();
     let program = folder.path().join("visible.P");
-    fs::write(&program, LIST_VISIBLE).unwrap();
+    let mut text = LIST_VISIBLE.to_owned();
+    for indicator in entries().iter().map(Entry::indicator) {
+        let (name, arity) = indicator.rsplit_once('/').unwrap();
+        text += &format!("documented('{}', {arity}).\n", name.replace('\\', "\\\\"));
+    }
+    fs::write(&program, text).unwrap();
     let output = Command::new(env!("CARGO_BIN_EXE_florarun")).arg(program).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 

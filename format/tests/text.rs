@@ -101,7 +101,7 @@ fn atoms() {
 fn operators() {
     check(&[
         ("[a - [1, 2], 1 - (2 - 3), (1 - 2) - 3]", "[a-[1,2],1-(2-3),1-2-3]"),
-        ("likes(a, b), tnot p, not a = b", "a likes b,tnot p,not a=b"),
+        ("likes(a, b), tnot p, not a = b", "a likes b,tnot(p),not a=b"),
         ("f(:-, (:- a), [-|-], (a, b))", "f(:-,(:-a),[-|-],(a,b))"),
         ("{a | b}, '{}'(a, b), [](a), '.'(a, b)", "{a | b},{}(a,b),[](a),[a|b]"),
         ("[fy(yf(1)), yf(fy(1)), yfx(xfy(1, 2), 3)]", "[fy 1 yf,(fy 1)yf,(1 xfy 2) yfx 3]"),
