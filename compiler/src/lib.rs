@@ -15,7 +15,7 @@ mod prolog;
 pub use backend::compile_clause;
 pub use compiler::{Compiled, Compiler, GoalArguments, ImportedOperators};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
-pub use flora::spell_goal;
+pub use flora::{has_equality, spell_goal};
 pub use language::{Language, Source};
 pub use listing::is_generated;
 pub use options::Options;

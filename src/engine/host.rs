@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bumpalo::Bump;
-use flora_compiler::{Compiled, Compiler, GoalArguments, Language, Source, compile_clause};
+use flora_compiler::{
+    Compiled, Compiler, GoalArguments, Language, Source, compile_clause, has_equality, is_generated,
+};
 use flora_format::object::Verified;
 use flora_format::{Offset, Term};
 use flora_vm::{
@@ -58,6 +60,8 @@ enum Text {
 #[derive(Default)]
 struct Files {
     units: HashMap<PathBuf, (UnitId, String)>,
+    /// The key of each loaded file in `units`. What was compiled from a source shares its key.
+    keys: HashMap<PathBuf, PathBuf>,
     /// The files that are being loaded, outermost first.
     loading: Vec<PathBuf>,
     /// In order of loading.
@@ -117,35 +121,46 @@ impl Workspace {
         path: &Path,
         module: &str,
     ) -> Result<Language, Fault> {
-        self.load_into(Area::Static, machine, path, module)
+        self.load_into((module, Area::Static), machine, path, false)
     }
 
     fn load_into(
         &self,
-        area: Area,
+        (module, area): (&str, Area),
         machine: &mut Machine,
         path: &Path,
-        module: &str,
+        equality: bool,
     ) -> Result<Language, Fault> {
+        let mut key = identity(path);
         let (object, text) = if is_object(path) {
             let object = read_object(path)?;
+            key.set_extension(Path::new(&object.source).extension().unwrap_or_default());
             let text = source_of(path, &object.source).map_or(Text::Unknown, Text::OnDisk);
             (object, text)
         } else {
             let file = SourceFile::read(path)?;
+            if is_generated(file.text.as_bytes()) {
+                key.set_extension(Language::Flora.name());
+            }
+            let compiler = Compiler { equality, ..self.compiler(machine) };
             (
-                self.accept(file.source(), self.compiler(machine).compile(file.source()))?,
+                self.accept(file.source(), compiler.compile(file.source()))?,
                 Text::OnDisk(path.into()),
             )
         };
+        if equality && !has_equality(&object) {
+            let message = format!("`eqlevel(1)` cannot apply to `{}`", path.display());
+            return Err(Report::error(message).with_hint("it needs the `.flr` source").into());
+        }
         let language = Language::from_extension(&object.language).unwrap_or(Language::Prolog);
         let mut files = self.files();
         files.sources.insert(object.source.clone(), (text, language));
         if !files.paths.iter().any(|known| known == path) {
             files.paths.push(path.into());
         }
+        files.keys.insert(identity(path), key.clone());
         drop(files);
-        self.install(machine, identity(path), object, (module, area), language)?;
+        self.install(machine, key, object, (module, area), language)?;
         Ok(language)
     }
 
@@ -175,9 +190,13 @@ impl Workspace {
             return Ok(());
         }
         let replaced = self.files().units.remove(&key);
-        replaced.into_iter().for_each(|(unit, _)| machine.unload(unit));
+        replaced.iter().for_each(|&(unit, _)| machine.unload(unit));
         let loaded =
             machine.load_into(area, &object, Load { module, source: Some(&object.source) })?;
+        // Those who import from the file follow it to its new module.
+        if let Some((_, former)) = replaced.filter(|it| it.1 != loaded.module && it.1 != "user") {
+            machine.use_module(&former, &loaded.module);
+        }
         self.files().units.insert(key.clone(), (loaded.unit, loaded.module.clone()));
         if language == Language::Flora && loaded.module == "user" {
             let known = &mut self.files().goal_arguments;
@@ -295,9 +314,10 @@ impl Workspace {
         importers.find_map(|importer| self.options.modules.find(name, importer))
     }
 
-    fn compile_file(&self, machine: &Machine, path: &Path) -> Result<(), Fault> {
+    fn compile_file(&self, machine: &Machine, path: &Path, equality: bool) -> Result<(), Fault> {
         let file = SourceFile::read(path)?;
-        let mut compiled = self.compiler(machine).compile_with_listing(file.source());
+        let compiler = Compiler { equality, ..self.compiler(machine) };
+        let mut compiled = compiler.compile_with_listing(file.source());
         let listing = compiled.listing.take().filter(|_| file.language != Language::Prolog);
         let object = self.accept(file.source(), compiled)?;
         Ok(write_files(&path.with_extension(OBJECT_EXTENSION), &object, listing.as_deref())?)
@@ -306,9 +326,8 @@ impl Workspace {
     fn load_request(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Result<(), Fault> {
         let (name, module, again) = match request {
             LoadRequest::Module { name, .. } => (name, name, false),
-            LoadRequest::File { name, module, again } => (name, module, again),
-            LoadRequest::Dynamic { name, module } => (name, module, true),
-            LoadRequest::Compile { name } => (name, "user", true),
+            LoadRequest::File { name, module, again, .. } => (name, module, again),
+            LoadRequest::Compile { name, .. } => (name, "user", true),
         };
         let is_import = matches!(request, LoadRequest::Module { .. });
         if is_import && library::load(machine, name) {
@@ -322,19 +341,24 @@ impl Workspace {
             let kind = Term::atom(if is_import { "module" } else { "source_sink" });
             return Err(throw(machine, "existence_error", &[kind, Term::atom(name)]).into());
         };
-        let area = match request {
-            LoadRequest::Compile { .. } => return self.compile_file(machine, &path),
-            LoadRequest::Dynamic { .. } => Area::Dynamic,
-            _ => Area::Static,
+        let (area, equality) = match request {
+            LoadRequest::Compile { equality, .. } => {
+                return self.compile_file(machine, &path, equality);
+            }
+            LoadRequest::File { area, equality, .. } => (area, equality),
+            LoadRequest::Module { .. } => (Area::Static, None),
         };
-        let loaded_into = |workspace: &Workspace| {
-            workspace.files().units.get(&identity(&path)).map(|known| known.1.clone())
+        let loaded_into = |machine: &Machine| {
+            let (files, file) = (self.files(), identity(&path));
+            let known = files.units.get(files.keys.get(&file).unwrap_or(&file)).cloned();
+            known.filter(|&(unit, _)| machine.has_unit(unit)).map(|(_, module)| module)
         };
-        if again || loaded_into(self).is_none() {
-            self.load_into(area, machine, &path, module)?;
+        if again || loaded_into(machine).is_none() {
+            let equality = equality.unwrap_or_else(|| was_compiled_with_equality(&path));
+            self.load_into((module, area), machine, &path, equality)?;
         }
         // The file may be a module of another name.
-        if let Some(actual) = loaded_into(self).filter(|actual| actual != module) {
+        if let Some(actual) = loaded_into(machine).filter(|actual| actual != module) {
             machine.use_module(module, &actual);
         }
         Ok(())
@@ -350,8 +374,7 @@ impl Host for Workspace {
     fn load(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Outcome<()> {
         let (LoadRequest::Module { name, .. }
         | LoadRequest::File { name, .. }
-        | LoadRequest::Dynamic { name, .. }
-        | LoadRequest::Compile { name }) = request;
+        | LoadRequest::Compile { name, .. }) = request;
         self.load_request(machine, request).map_err(|fault| match fault {
             Fault::Thrown(exception) => exception,
             Fault::Stopped(Stop::Halted(status)) => machine.halt(status),
@@ -403,13 +426,21 @@ fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.into())
 }
 
+/// A source is loaded in place of its object, so it must keep what `flcompile` was told.
+fn was_compiled_with_equality(source: &Path) -> bool {
+    let object = source.with_extension(OBJECT_EXTENSION);
+    source.extension().is_some_and(|extension| extension == Language::Flora.name())
+        && is_up_to_date(&object, source)
+        && read_object(&object).is_ok_and(|object| has_equality(&object))
+}
+
+fn is_up_to_date(object: &Path, source: &Path) -> bool {
+    let modified = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
+    modified(source).zip(modified(object)).is_some_and(|(written, compiled)| written <= compiled)
+}
+
 /// An object's source, if it is at hand and has not changed since.
 fn source_of(object: &Path, source: &str) -> Option<PathBuf> {
-    let modified = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
     let beside = Path::new(source).file_name().map(|name| object.with_file_name(name));
-    let compiled = modified(object)?;
-    beside
-        .into_iter()
-        .chain([source.into()])
-        .find(|path| modified(path).is_some_and(|time| time <= compiled))
+    beside.into_iter().chain([source.into()]).find(|path| is_up_to_date(object, path))
 }

@@ -161,11 +161,11 @@ impl Context<'_> {
             ("rule_in_update", &[update]) => {
                 Report::error(format!("rules in `{}` are not supported", self.value(update)))
             }
-            ("compiled_fact", &[goal]) => Report::error(format!(
-                "`del` cannot remove {}, which is compiled among rules",
-                self.goal(goal)
+            ("not_exported", &[module, Term::Atom(signature, _)]) => Report::error(format!(
+                "the module `{}` does not export `{signature}`",
+                self.value(module)
             ))
-            .with_hint("assert the fact, or load its file as dynamic code"),
+            .with_hint("its `:- export` must list the same class, method, arrow and types"),
             ("load_error", &[name]) => {
                 Report::error(format!("`{}` cannot be loaded", self.value(name)))
             }

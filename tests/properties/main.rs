@@ -3,6 +3,7 @@
 //! `FLORA_TEST_SCALE=100` tries a hundred times as many seeds, and `FLORA_TEST_SEED=7` only that
 //! one. A failure prints the seed, and the program and its queries in the form of `tests/cases`.
 
+mod areas;
 mod frames;
 mod garbage;
 mod generate;

@@ -4,7 +4,7 @@ use bumpalo::Bump;
 use flora_format::Term;
 use flora_format::object::Verified;
 
-use crate::{Machine, Origin, Outcome};
+use crate::{Area, Machine, Origin, Outcome};
 
 pub trait Host: Send + Sync {
     /// Compiles `Head :- Body` to one definition of one code entry, or says why it cannot.
@@ -20,12 +20,11 @@ pub trait Host: Send + Sync {
 pub enum LoadRequest<'a> {
     /// The module of this name. One that a goal only names need not have a file.
     Module { name: &'a str, is_imported: bool },
-    /// A file whose clauses go into `module`. With `again` off, only if it is not loaded yet.
-    File { name: &'a str, module: &'a str, again: bool },
-    /// A file for the dynamic area of `module`. Its goals are not run.
-    Dynamic { name: &'a str, module: &'a str },
+    /// A file whose clauses go into an area of `module`. With `again` off, only if it is not loaded
+    /// yet. Its goals are run if the area is the static one.
+    File { name: &'a str, module: &'a str, area: Area, again: bool, equality: Option<bool> },
     /// A source to compile to files, and not to load.
-    Compile { name: &'a str },
+    Compile { name: &'a str, equality: bool },
 }
 
 /// Something odd that does not stop the program.

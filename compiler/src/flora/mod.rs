@@ -15,6 +15,7 @@ use bumpalo::Bump;
 use flora_format::{Clause, Term};
 
 pub use lexer::{is_blank, sentence_end};
+pub use lower::has_equality;
 pub use write::{spell_goal, write_value};
 
 use crate::logic::{self, Program};

@@ -69,7 +69,7 @@ pub(super) enum Node<'t> {
     /// `-`, `+` or `\` before an operand.
     Sign(&'static str, &'t Expr<'t>),
     Arithmetic(&'static str, &'t [Expr<'t>; 2]),
-    /// A comparison, `->`, `:-`, `|`, or a directive's `as` or `from`.
+    /// A comparison, `in`, `->`, `:-`, `|`, or a directive's `as` or `from`.
     Infix(&'static str, &'t [Expr<'t>; 2]),
     /// `not`, `tnot` or `\+` before a formula.
     Negation(&'static str, &'t Expr<'t>),

@@ -5,9 +5,9 @@
 use super::Builtin;
 use crate::host::LoadRequest;
 use crate::machine::{Machine, Outcome, fact};
-use crate::program::{End, PredicateId, Probe};
+use crate::program::{Area, End, PredicateId, Probe};
 use crate::tabling::TableOptions;
-use crate::term::{Cell, atom};
+use crate::term::{Atom, Cell, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     deterministic!(
@@ -21,6 +21,17 @@ pub const BUILTINS: &[Builtin] = &[
         load,
         "Loads a file, and if `Again` is `true` also when it is loaded already."
     ),
+    deterministic!(
+        "$load_into(:File, +Area, ?Equality)",
+        load_into,
+        "Loads a file into the area `static`, `dynamic` or `named(Name)`."
+    ),
+    deterministic!(
+        "$compile(+File, ?Equality)",
+        compile,
+        "Compiles a file to an object beside it."
+    ),
+    deterministic!("$require(+Module)", require, "Loads a module, unless it is loaded."),
     deterministic!(
         "$may_match(:Goal)",
         may_match,
@@ -63,11 +74,7 @@ fn observed(machine: &mut Machine, goal: Cell) -> Outcome<PredicateId> {
 fn load_imported(machine: &mut Machine, [goal]: [Cell; 1]) -> Outcome<bool> {
     let (id, _) = machine.named(atom::USER, goal)?;
     let Err(module) = machine.program.resolve(id) else { return Ok(false) };
-    let name = machine.terms.atoms.name(module).to_owned();
-    let is_imported = module != machine.program[id].module;
-    machine.host.clone().load(machine, LoadRequest::Module { name: &name, is_imported })?;
-    machine.provide_module(&name);
-    Ok(true)
+    load_module(machine, module, module != machine.program[id].module)
 }
 
 fn resolves(machine: &mut Machine, [goal]: [Cell; 1]) -> Outcome<bool> {
@@ -75,11 +82,54 @@ fn resolves(machine: &mut Machine, [goal]: [Cell; 1]) -> Outcome<bool> {
     Ok(machine.program.resolve(id) != Ok(None))
 }
 
+fn require(machine: &mut Machine, [module]: [Cell; 1]) -> Outcome<bool> {
+    let module = machine.atom_arg(module)?;
+    if machine.program.modules.get(&module).is_some_and(|module| module.loaded) {
+        return Ok(true);
+    }
+    load_module(machine, module, true)
+}
+
+fn load_module(machine: &mut Machine, module: Atom, is_imported: bool) -> Outcome<bool> {
+    let name = machine.terms.atoms.name(module).to_owned();
+    machine.host.clone().load(machine, LoadRequest::Module { name: &name, is_imported })?;
+    machine.provide_module(&name);
+    Ok(true)
+}
+
+fn flag(flag: Cell) -> Option<bool> {
+    (!flag.is_var()).then_some(flag == Cell::atom(atom::TRUE))
+}
+
 fn load(machine: &mut Machine, [file, again]: [Cell; 2]) -> Outcome<bool> {
+    load_file(machine, file, Area::Static, flag(again) == Some(true), None)
+}
+
+fn load_into(machine: &mut Machine, [file, area, equality]: [Cell; 3]) -> Outcome<bool> {
+    let area = match machine.callable(area)? {
+        (functor, args) if functor.arity() == 1 => Area::Named(machine.atom_arg(args.get(0))?),
+        (functor, _) if machine.terms.atoms.name(functor.name()) == "static" => Area::Static,
+        _ => Area::Dynamic,
+    };
+    load_file(machine, file, area, true, flag(equality))
+}
+
+fn load_file(
+    machine: &mut Machine,
+    file: Cell,
+    area: Area,
+    again: bool,
+    equality: Option<bool>,
+) -> Outcome<bool> {
     let (module, file) = machine.unqualified(atom::USER, file)?;
     let (name, module) = (machine.name_arg(file)?, machine.terms.atoms.name(module).to_owned());
-    let request =
-        LoadRequest::File { name: &name, module: &module, again: again == Cell::atom(atom::TRUE) };
+    let request = LoadRequest::File { name: &name, module: &module, area, again, equality };
+    machine.host.clone().load(machine, request).map(|()| true)
+}
+
+fn compile(machine: &mut Machine, [file, equality]: [Cell; 2]) -> Outcome<bool> {
+    let name = machine.name_arg(file)?;
+    let request = LoadRequest::Compile { name: &name, equality: flag(equality) == Some(true) };
     machine.host.clone().load(machine, request).map(|()| true)
 }
 

@@ -17,10 +17,10 @@ use crate::term::{Addr, Cell, Marks, Undo};
 
 pub enum Effect {
     Inserted,
-    Deleted(Author),
+    Deleted { entry: u32 },
 }
 
-type Fact = (PredicateId, SmallVec<[Cell; 3]>);
+type Fact = (PredicateId, SmallVec<[Cell; 3]>, Author);
 
 struct Change {
     fact: Fact,
@@ -36,12 +36,20 @@ pub struct Journal {
     time: u64,
     /// When each fact was last asserted while changes were pending.
     confirmed: FxHashMap<Fact, u64>,
+    /// How many entries of each predicate must keep their places, for deleted facts to return to.
+    held: FxHashMap<PredicateId, u32>,
 }
 
 impl Default for Journal {
     fn default() -> Journal {
         let standing = Arc::new(Cell::count(0).bits().into());
-        Journal { changes: Vec::new(), standing, time: 0, confirmed: FxHashMap::default() }
+        Journal {
+            changes: Vec::new(),
+            standing,
+            time: 0,
+            confirmed: FxHashMap::default(),
+            held: FxHashMap::default(),
+        }
     }
 }
 
@@ -58,20 +66,31 @@ impl Journal {
         if kept == 0 {
             self.confirmed.clear();
         }
+        self.release_places();
         self.recount();
         had_any
     }
 
     /// Keeps a pending insertion of this fact from being taken back.
-    pub fn confirm(&mut self, predicate: PredicateId, words: &[Cell]) {
+    pub fn confirm(&mut self, predicate: PredicateId, words: &[Cell], author: Author) {
         if !self.changes.is_empty() {
-            self.confirmed.insert((predicate, words.into()), self.time);
+            self.confirmed.insert((predicate, words.into(), author), self.time);
         }
     }
 
     pub fn mark(&self, marks: &mut Marks) {
         let facts = self.changes.iter().map(|change| &change.fact).chain(self.confirmed.keys());
-        marks.cells(facts.flat_map(|(_, words)| words).copied());
+        marks.cells(facts.flat_map(|(_, words, _)| words).copied());
+    }
+
+    pub fn held(&self, predicate: PredicateId) -> u32 {
+        self.held.get(&predicate).copied().unwrap_or(0)
+    }
+
+    fn release_places(&mut self) {
+        if self.changes.is_empty() {
+            self.held.clear();
+        }
     }
 
     fn recount(&self) {
@@ -80,15 +99,30 @@ impl Journal {
 }
 
 impl Machine {
+    /// Precedes a deletion. The entries that a transaction adds later are not held, as a long one
+    /// would fill the relation with them.
+    pub(crate) fn hold_places(&mut self, predicate: PredicateId) {
+        if !self.journal.held.contains_key(&predicate) {
+            self.compact_if_wasteful(predicate);
+            self.journal.held.insert(predicate, self.program[predicate].relation.next_entry());
+        }
+    }
+
     /// Notes an update that has been made, so that backtracking takes it back.
-    pub(crate) fn note_change(&mut self, predicate: PredicateId, words: &[Cell], effect: Effect) {
+    pub(crate) fn note_change(
+        &mut self,
+        predicate: PredicateId,
+        words: &[Cell],
+        author: Author,
+        effect: Effect,
+    ) {
         let journal = &mut self.journal;
         let standing = Addr::from_bits(journal.standing.as_ptr().expose_provenance());
         let count = Undo { address: standing, old: Cell::count(journal.changes.len()) };
         self.terms.heap.trail.extend([count, self.attention.request_on_undo()]);
         journal.time += 1;
         journal.changes.push(Change {
-            fact: (predicate, words.into()),
+            fact: (predicate, words.into(), author),
             time: journal.time,
             effect,
         });
@@ -103,9 +137,10 @@ impl Machine {
         {
             match effect {
                 Effect::Inserted if self.journal.confirmed.get(&fact) >= Some(&time) => {}
-                Effect::Inserted => _ = self.unstate(fact.0, &fact.1, |_, by| by.is_none()),
-                Effect::Deleted(author) => _ = self.state(fact.0, &fact.1, author),
+                Effect::Inserted => _ = self.unstate(fact.0, &fact.1, |_, by| by == fact.2),
+                Effect::Deleted { entry } => self.restate(fact.0, &fact.1, fact.2, entry),
             }
         }
+        self.journal.release_places();
     }
 }

@@ -229,10 +229,7 @@ impl Machine {
 
     fn retract_clause(&mut self, id: PredicateId, entry: u32) -> Pc {
         let next = self.match_clause(id, entry);
-        if next != Pc::of(&FAIL) && !self.program[id].relation.is_removed(entry) {
-            self.remove_entry(id, entry);
-        }
-        next
+        if next == Pc::of(&FAIL) || self.retract_entry(id, entry) { next } else { Pc::of(&FAIL) }
     }
 
     /// Puts a head's arguments and then `body` in the registers, and gives the head's predicate.

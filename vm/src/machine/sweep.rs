@@ -15,7 +15,8 @@ impl Machine {
             in_use.entry(id).and_modify(|most| *most = entries.max(*most)).or_insert(entries);
         }
         for id in predicates {
-            let unused = self.program[id].relation.compact(in_use.get(&id).copied().unwrap_or(0));
+            let kept = in_use.get(&id).copied().unwrap_or(0).max(self.journal.held(id));
+            let unused = self.program[id].relation.compact(kept);
             self.program.graveyard.extend(unused);
         }
     }

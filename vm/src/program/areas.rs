@@ -1,23 +1,40 @@
-//! Facts as a set, in a static and a dynamic area.
+//! Facts as a set, in a static area and any number of dynamic ones.
 //!
-//! Both areas share a predicate's relation. A statement is static if a file gave it, unless that
-//! file was loaded as dynamic code or the program declared the predicate dynamic.
+//! All areas share a predicate's relation. A statement is static if a file gave it, unless that
+//! file was loaded as dynamic code or the program declared the predicate dynamic. What updates put
+//! in a named area is credited to a unit of its own, so clearing an area is unloading its units.
 
 use smallvec::SmallVec;
 
+use super::predicate::{Predicate, Unit};
 use super::relation::Statement;
-use super::{Body, PredicateId, Probe, UnitId};
+use super::{Body, PredicateId, Probe, Program, UnitId};
 use crate::machine::Machine;
-use crate::term::Cell;
+use crate::term::{Atom, Cell, atom};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Area {
     Static,
+    /// The dynamic area that has no name.
     Dynamic,
+    Named(Atom),
 }
 
-/// Who stated a fact: a file, or else an update.
+/// Who stated a fact: a file or the updates of a named area, or else any other update.
 pub type Author = Option<UnitId>;
+
+impl Area {
+    pub(crate) fn name(self) -> Option<Atom> {
+        if let Area::Named(name) = self { Some(name) } else { None }
+    }
+}
+
+impl Program {
+    /// Once for each unit of the area.
+    pub fn area_names(&self) -> impl Iterator<Item = Atom> {
+        self.units.values().filter_map(|unit| unit.area.name())
+    }
+}
 
 impl Machine {
     /// Lets a predicate take updates, whatever static clauses it has.
@@ -30,7 +47,7 @@ impl Machine {
         }
     }
 
-    /// After a file has come or gone.
+    /// After a file has come.
     pub(super) fn keep_distinct(&mut self, id: PredicateId) {
         if self.program[id].has_areas {
             self.program[id].relation.hide_duplicates();
@@ -39,8 +56,36 @@ impl Machine {
 
     pub(crate) fn area(&self, id: PredicateId, author: Author) -> Area {
         let is_declared = self.program[id].dynamic && !self.program[id].has_areas;
-        let unit = author.filter(|_| !is_declared).and_then(|unit| self.program.units.get(&unit));
-        unit.map_or(Area::Dynamic, |unit| unit.area)
+        match author.and_then(|unit| self.program.units.get(&unit)) {
+            Some(unit) if !is_declared || unit.area != Area::Static => unit.area,
+            _ => Area::Dynamic,
+        }
+    }
+
+    /// The unit that stands for the updates of a named area, which is about to give `id` a clause.
+    pub(crate) fn author_in(&mut self, name: Atom, id: PredicateId) -> UnitId {
+        let Program { updaters, units, loads, .. } = &mut self.program;
+        let author = *updaters.entry(name).or_insert_with(|| {
+            *loads += 1;
+            UnitId(*loads)
+        });
+        let unit = units.entry(author).or_insert_with(|| Unit::empty(Area::Named(name)));
+        if !unit.predicates.contains(&id) {
+            unit.predicates.push(id);
+        }
+        author
+    }
+
+    pub(crate) fn clear_area(&mut self, name: Atom) {
+        self.program.updaters.remove(&name);
+        let units = self.program.units.iter().filter(|(_, unit)| unit.area == Area::Named(name));
+        let units: Vec<UnitId> = units.map(|(&id, _)| id).collect();
+        units.into_iter().for_each(|unit| self.unload(unit));
+    }
+
+    /// Whether a goal can tell who has stated a fact, and not only that it holds.
+    fn is_named_author(&self, id: PredicateId, author: Author) -> bool {
+        author.is_some() && self.area(id, author).name().is_some()
     }
 
     pub(crate) fn statements(
@@ -65,11 +110,22 @@ impl Machine {
             return false;
         }
         self.program[id].relation.state(words, author, !known.is_empty());
-        if known.is_empty() {
+        if known.is_empty() || self.is_named_author(id, author) {
             self.tables.invalidate_readers_of(id, words);
         }
         self.charge(words.len() * 16 + 32);
         true
+    }
+
+    /// Takes back the removal of a statement. If it can, it puts the fact where it was.
+    pub(crate) fn restate(&mut self, id: PredicateId, words: &[Cell], author: Author, entry: u32) {
+        if self.statements(id, words).is_empty()
+            && self.program[id].relation.revive(entry, words, author)
+        {
+            self.tables.invalidate_readers_of(id, words);
+        } else {
+            self.state(id, words, author);
+        }
     }
 
     /// Removes the statements of a fact whose authors `is_withdrawn` picks, and gives those.
@@ -78,7 +134,7 @@ impl Machine {
         id: PredicateId,
         words: &[Cell],
         is_withdrawn: impl Fn(&Machine, Author) -> bool,
-    ) -> SmallVec<[Author; 2]> {
+    ) -> SmallVec<[Statement; 2]> {
         let mut known = self.statements(id, words);
         if !known.iter().any(|statement| is_withdrawn(self, statement.unit)) {
             return SmallVec::new();
@@ -87,38 +143,57 @@ impl Machine {
             self.open_to_updates(id);
             known = self.statements(id, words);
         }
-        self.program[id].relation.drop_hidden(words);
-        let (mut withdrawn, mut hidden, mut is_seen) = (SmallVec::new(), Vec::new(), false);
-        for Statement { entry, unit, is_hidden } in known {
-            if is_withdrawn(self, unit) {
-                withdrawn.push(unit);
-                if !is_hidden {
-                    self.program[id].relation.remove(entry);
-                }
-            } else if is_hidden {
-                hidden.push(unit);
-            } else {
+        let (withdrawn, kept): (SmallVec<[Statement; 2]>, SmallVec<[Statement; 2]>) =
+            known.into_iter().partition(|statement| is_withdrawn(self, statement.unit));
+        let relation = &mut self.program[id].relation;
+        relation.drop_hidden(words);
+        let mut hidden = kept.iter().filter(|statement| statement.is_hidden);
+        let mut is_seen = kept.iter().any(|statement| !statement.is_hidden);
+        for statement in withdrawn.iter().filter(|statement| !statement.is_hidden) {
+            // A fact that still holds keeps its place.
+            if !is_seen && let Some(heir) = hidden.next() {
+                relation.hand_over(statement.entry, heir.unit);
                 is_seen = true;
+            } else {
+                relation.remove(statement.entry);
             }
         }
-        for author in hidden {
-            self.program[id].relation.state(words, author, std::mem::replace(&mut is_seen, true));
-        }
-        if !is_seen {
+        hidden.for_each(|statement| relation.state(words, statement.unit, true));
+        if !is_seen || withdrawn.iter().any(|it| self.is_named_author(id, it.unit)) {
             self.tables.invalidate_readers_of(id, words);
         }
         self.compact_if_wasteful(id);
         withdrawn
     }
 
-    /// Whether a fact that may match `args` exists only as code, where no update can find it.
-    pub(crate) fn has_buried_fact(&mut self, id: PredicateId, args: &mut [Cell]) -> bool {
-        let (probe, relation) = (Probe::of(args, &self.terms), &mut self.program[id].relation);
-        if relation.is_ground() {
-            return false;
+    /// Prolog's `retract` of an entry. Says whether that was stated in a dynamic area.
+    pub(crate) fn retract_entry(&mut self, id: PredicateId, entry: u32) -> bool {
+        let relation = &self.program[id].relation;
+        if relation.has_hidden() && relation.is_fact(entry) && !relation.is_removed(entry) {
+            let words: SmallVec<[Cell; 8]> = relation.words(entry).into();
+            if self.statements(id, &words).iter().any(|statement| statement.is_hidden) {
+                let is_dynamic = |machine: &Machine, by| machine.area(id, by) != Area::Static;
+                return !self.unstate(id, &words, is_dynamic).is_empty();
+            }
         }
+        let Predicate { relation, has_areas, .. } = &self.program[id];
+        let is_static = *has_areas && self.area(id, relation.unit_of(entry)) == Area::Static;
+        if !is_static && !relation.is_removed(entry) {
+            self.remove_entry(id, entry);
+        }
+        !is_static
+    }
+
+    /// The entries that may match `args` and have a body to show, each with that.
+    pub(crate) fn stored_rules(&mut self, id: PredicateId, args: &mut [Cell]) -> Vec<(u32, Cell)> {
+        let (probe, relation) = (Probe::of(args, &self.terms), &mut self.program[id].relation);
         let mut cursor = relation.open(&probe, args);
-        std::iter::from_fn(|| relation.next_candidate(&mut cursor, args))
-            .any(|entry| matches!(relation.body(entry), Body::Clause(clause) if clause.buries_fact))
+        let with_body = |entry| match relation.body(entry) {
+            Body::Clause(clause) => Some((entry, clause.source?)),
+            &Body::Term(body) => Some((entry, body)),
+            Body::Fact => None,
+        };
+        let entries = std::iter::from_fn(|| relation.next_candidate(&mut cursor, args));
+        entries.filter_map(with_body).filter(|rule| rule.1 != Cell::atom(atom::TRUE)).collect()
     }
 }

@@ -152,12 +152,23 @@ impl Index {
             None => &mut self.wild,
         };
         if chain.first == END {
+            // The entries that were dropped may come back.
+            if let Some(after_last) = self.next.get_mut(chain.last as usize) {
+                *after_last = entry;
+            }
             *chain = Chain { first: entry, last: entry };
         } else if at_front {
             self.next[entry as usize] = std::mem::replace(&mut chain.first, entry);
         } else {
             self.next[std::mem::replace(&mut chain.last, entry) as usize] = entry;
         }
+    }
+
+    /// Takes back an entry that may have been dropped from the front. Only for ascending chains.
+    pub fn revive(&mut self, entry: u32, words: &[Cell]) {
+        let keyed = self.pattern.key(words).and_then(|key| self.keyed.get_mut(&key));
+        let chain = keyed.unwrap_or(&mut self.wild);
+        chain.first = chain.first.min(entry);
     }
 
     /// The first entry with `key`, and the first without any.

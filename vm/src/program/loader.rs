@@ -10,9 +10,10 @@ use flora_format::object::{
 
 use rustc_hash::FxHashSet;
 
+use super::buried::Buried;
 use super::declarations::property;
 use super::predicate::Unit;
-use super::{Area, Body, Clause, End, PredicateId, UnitId};
+use super::{Area, Body, Clause, PredicateId, UnitId};
 use crate::code::{Block, LinkRef, Linkage, translate};
 use crate::machine::{Machine, Origin, Outcome};
 use crate::tabling::TableOptions;
@@ -196,8 +197,12 @@ impl Machine {
                 self.redefine(id);
                 self.tables.invalidate_readers(id);
             }
-            self.program[id].relation.remove_unit(unit);
-            self.keep_distinct(id);
+            let relation = &mut self.program[id].relation;
+            let had_hidden = relation.has_hidden();
+            relation.remove_unit(unit);
+            if had_hidden {
+                relation.hide_duplicates();
+            }
             self.charge(self.program[id].relation.bytes());
         }
         self.undeclare(declared);
@@ -210,6 +215,10 @@ impl Machine {
         let dispatch = predicate.dispatch.take();
         self.program.graveyard.extend(dispatch);
         self.tables.invalidate_calls_of(self.hooks.holds);
+    }
+
+    pub fn has_unit(&self, unit: UnitId) -> bool {
+        self.program.units.contains_key(&unit)
     }
 
     /// Lets `module` call all that `other` exports.
@@ -309,7 +318,7 @@ impl Machine {
         names: &mut Names<'_>,
     ) -> Outcome<()> {
         let id = names.predicate(definition.predicate);
-        if self.program.units[&unit].area == Area::Dynamic && !self.program[id].private {
+        if self.program.units[&unit].area != Area::Static && !self.program[id].private {
             self.open_to_updates(id);
         }
         if self.program[id].dynamic {
@@ -330,10 +339,8 @@ impl Machine {
             Entry::Code(code) if self.program[id].dynamic => {
                 rules_of(code).iter().try_for_each(|rule| {
                     let stored = names.stored(rule.term, &mut self.terms);
-                    let clause = self.terms.heap.instantiate(stored, &mut Vec::new());
-                    let (_, head, body) = self.clause_parts(self.program[id].module, clause)?;
                     let origin = source.clone().map(|source| (source, rule.place));
-                    self.add_clause(id, head, body, End::Back, origin)
+                    self.add_stored_clause(id, stored, origin)
                 })
             }
             Entry::Code(code) => {
@@ -362,17 +369,23 @@ impl Machine {
         };
         let words: Vec<Cell> = code.keys.iter().enumerate().map(key).collect();
         // The compiler makes code of a few ground facts among rules.
-        let is_fact = |rule: &object::Rule| rule.variables.is_empty() && !names.is_rule(rule.term);
-        let source_term =
-            matches!(rules, [rule] if is_fact(rule)).then_some(Cell::atom(atom::TRUE));
+        let is_fact = |rule: &object::Rule| !names.is_rule(rule.term);
+        let source_term = matches!(rules, [rule] if is_fact(rule) && rule.variables.is_empty())
+            .then_some(Cell::atom(atom::TRUE));
         let is_exact = !words.iter().any(|word| word.is_marker());
         let buries_fact = !(is_exact && source_term.is_some()) && rules.iter().any(is_fact);
+        let buried = source.clone().filter(|_| buries_fact).map(|source| {
+            let stored =
+                |rule: &object::Rule| (names.stored(rule.term, &mut self.terms), rule.place);
+            Box::new(Buried { source, clauses: rules.iter().map(stored).collect() })
+        });
+        self.program[id].buries_facts |= buried.is_some();
         let clause = Clause {
-            buries_fact,
+            buried,
             code: names.translate(code, source, &mut self.terms),
             source: source_term.filter(|_| is_exact),
         };
-        self.program[id].relation.push(&words, Body::Clause(Box::new(clause)), false);
+        self.program[id].relation.push(&words, Body::Clause(Arc::new(clause)), false);
     }
 
     /// Has the host compile `Head :- Body`, to be run in `module`, unless it is huge as a tree.

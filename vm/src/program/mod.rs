@@ -1,6 +1,7 @@
 //! The program: predicates, their rows and clauses, modules, and how objects join them.
 
 mod areas;
+mod buried;
 mod declarations;
 mod index;
 mod linker;

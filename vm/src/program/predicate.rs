@@ -29,6 +29,8 @@ pub struct Predicate {
     pub dynamic: bool,
     /// Whether it is dynamic only to take updates, so that what files gave it stays static.
     pub has_areas: bool,
+    /// Whether some of its code stands for facts that its entries do not spell out.
+    pub buries_facts: bool,
     pub exported: bool,
     /// Whether the compiler made it up. Only its own unit calls it, so no other link rests on it.
     pub private: bool,
@@ -72,6 +74,12 @@ pub(super) struct Unit {
     pub declared: Vec<(PredicateId, Property)>,
 }
 
+impl Unit {
+    pub fn empty(area: Area) -> Unit {
+        Unit { area, predicates: Vec::new(), private_names: Vec::new(), declared: Vec::new() }
+    }
+}
+
 #[derive(Default)]
 pub struct Program {
     predicates: PrimaryMap<PredicateId, Predicate>,
@@ -80,6 +88,8 @@ pub struct Program {
     /// The module of each library predicate that `system` does not define itself.
     pub autoloaded: FxHashMap<Functor, Atom>,
     pub(super) units: FxHashMap<UnitId, Unit>,
+    /// For each named area, the unit of its updates.
+    pub(super) updaters: FxHashMap<Atom, UnitId>,
     pub(super) loads: u64,
     /// The predicates that are linked or observed.
     pub(super) linked: Vec<PredicateId>,
@@ -116,6 +126,7 @@ impl Program {
             native: None,
             dynamic: false,
             has_areas: false,
+            buries_facts: false,
             exported: false,
             private: false,
             table: None,
@@ -160,6 +171,7 @@ impl Program {
         let private = self.units.values().flat_map(|unit| &unit.private_names);
         let spare = self.retired_names.iter().chain(&self.free_names);
         modules.chain(private).chain(spare).for_each(|&atom| marks.atom(atom));
+        self.area_names().for_each(|name| marks.atom(name));
         marks.cells(self.graveyard.iter().flat_map(Block::constants).copied());
     }
 }

@@ -7,6 +7,7 @@ mod statements;
 
 use std::hash::BuildHasher;
 use std::ops::Range;
+use std::sync::Arc;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
@@ -14,14 +15,16 @@ use rustc_hash::FxBuildHasher;
 pub use statements::Statement;
 
 use super::UnitId;
+use super::buried::Buried;
 use super::index::{END, INDEXED_COLUMNS, Index, Pattern, Probe, members};
 use crate::code::Block;
 use crate::term::{Cell, Stored};
 
+#[derive(Clone)]
 pub enum Body {
     /// The entry's words are the whole fact.
     Fact,
-    Clause(Box<Clause>),
+    Clause(Arc<Clause>),
     /// A stored body that is run as `call/1` would, being too large or too shared to compile.
     Term(Cell),
 }
@@ -30,8 +33,8 @@ pub struct Clause {
     pub code: Block,
     /// In a dynamic predicate, the stored body. It shares its variables with the entry's words.
     pub source: Option<Cell>,
-    /// Whether the code stands for a ground fact that the entry's words do not spell out.
-    pub buries_fact: bool,
+    /// Its clauses, if one is a fact that the entry's words do not spell out.
+    pub buried: Option<Box<Buried>>,
 }
 
 /// Where a call has got to.
@@ -323,7 +326,8 @@ impl Relation {
     #[cold]
     fn build_index(&mut self, pattern: Pattern) -> usize {
         let mut index = Index::new(pattern, self.count as usize);
-        self.entries().for_each(|entry| index.add(entry, self.words(entry), false));
+        // A removed entry may be revived.
+        self.in_order().for_each(|entry| index.add(entry, self.words(entry), false));
         self.indexes.push(index);
         self.indexes.len() - 1
     }
@@ -417,7 +421,7 @@ impl Relation {
             let is_duplicate = duplicates.binary_search(&entry).is_ok();
             if old.is_removed(entry) && !is_duplicate && entry >= in_use {
                 unused.extend(if let Body::Clause(clause) = body {
-                    Some(clause.code)
+                    Arc::into_inner(clause).map(|clause| clause.code)
                 } else {
                     None
                 });
@@ -456,7 +460,8 @@ impl Relation {
             .bodies
             .iter()
             .filter_map(|body| if let Body::Term(term) = body { Some(term) } else { None });
-        self.words.iter().chain(in_code).chain(bodies).copied()
+        let buried = self.clauses().flat_map(|clause| &clause.buried).flat_map(|it| &it.clauses);
+        self.words.iter().chain(in_code).chain(bodies).chain(buried.map(|it| &it.0)).copied()
     }
 
     pub fn bytes(&self) -> usize {

@@ -98,6 +98,18 @@ impl Machine {
         self.add_clause(id, head, body, end, None)
     }
 
+    /// Appends a file's clause, from the term that it was written as.
+    pub(super) fn add_stored_clause(
+        &mut self,
+        id: PredicateId,
+        stored: Cell,
+        origin: Option<(Arc<str>, Place)>,
+    ) -> Outcome<()> {
+        let clause = self.terms.heap.instantiate(stored, &mut Vec::new());
+        let (_, head, body) = self.clause_parts(self.program[id].module, clause)?;
+        self.add_clause(id, head, body, End::Back, origin)
+    }
+
     pub(crate) fn add_clause(
         &mut self,
         id: PredicateId,
@@ -119,7 +131,7 @@ impl Machine {
             Body::Fact
         } else if let Some(code) = self.compile(module, head, body, origin)? {
             self.charge(code.bytes());
-            Body::Clause(Box::new(Clause { code, source: Some(stored), buries_fact: false }))
+            Body::Clause(Arc::new(Clause { code, source: Some(stored), buried: None }))
         } else {
             Body::Term(stored)
         };
@@ -136,10 +148,12 @@ impl Machine {
         self.compact_if_wasteful(id);
     }
 
-    pub(super) fn compact_if_wasteful(&mut self, id: PredicateId) {
+    pub(crate) fn compact_if_wasteful(&mut self, id: PredicateId) {
         let relation = &self.program[id].relation;
         // Looking for running calls costs as much as the choice stack is deep.
-        if relation.is_wasteful(64 + self.stacks.choice_cells() / 8) {
+        if relation
+            .is_wasteful(64 + self.stacks.choice_cells() / 8 + self.journal.held(id) as usize)
+        {
             self.compact_relations([id]);
         }
     }

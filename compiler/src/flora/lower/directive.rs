@@ -5,12 +5,20 @@ use flora_format::{Clause, Term};
 use super::Lowering;
 use super::modes::Mode;
 use super::term::INVALID;
-use crate::flora::syntax::{Expr, Node, Property};
+use crate::flora::syntax::{Expr, Node};
 use crate::logic::{Sentence, recurse};
 
 impl<'a> Lowering<'a> {
     pub(super) fn directive(&mut self, expr: &Expr<'_>) {
         match self.view(expr) {
+            Some(("export", [items])) => self.export(expr, items),
+            Some(("import", [Expr { node: Node::Infix("from", sides), .. }])) => {
+                self.import(expr, sides);
+            }
+            Some(("import", [items])) => {
+                let hint = "write `:- import p/2 from module.`";
+                self.error(items.span, "this import names no module", hint);
+            }
             Some(
                 ("auto_table", []) | ("table" | "dynamic" | "index" | "import" | "export", [_, ..]),
             ) => {
@@ -38,7 +46,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn declare(&mut self, term: Term<'a>, expr: &Expr<'_>) {
+    pub(super) fn declare(&mut self, term: Term<'a>, expr: &Expr<'_>) {
         let clause = Clause { term, variables: self.variable_names(), offset: expr.offset() };
         self.program.sentences.push(Sentence::Declaration(clause));
     }
@@ -79,11 +87,6 @@ impl<'a> Lowering<'a> {
             }
             Node::Apply(functor, _) if matches!(functor.ungrouped().node, Node::Variable(_)) => {
                 self.invalid(functor.span, "variable functors in declarations and patterns")
-            }
-            Node::Molecule(_, Property::Frame([item, ..]))
-                if item.arrow.is_some_and(|arrow| arrow.signature) =>
-            {
-                self.invalid(expr.span, "imports and exports of signatures")
             }
             Node::Molecule(..) | Node::Path(..) | Node::Aggregate(_) | Node::Invocation(_) => {
                 let message = "molecules, paths and aggregates are not supported here";

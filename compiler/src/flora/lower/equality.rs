@@ -1,5 +1,6 @@
 //! Equalities, and the paths in heads that rest on them. `closure/equality.P` has the axioms.
 
+use flora_format::object::Object;
 use flora_format::{Offset, Term};
 
 use super::Lowering;
@@ -11,20 +12,32 @@ use crate::logic::{Arrow, Atom, Formula, INVOCATION, Relation, Rule, Sentence};
 
 /// The goal `A :=: B`.
 pub(super) const SAME: &str = "[:=:]";
+/// The fact that makes the linker add the axioms.
+pub(super) const EQUALITY_ON: Atom<'static> =
+    Atom { relation: Relation::Predicate(LEVEL), args: &[Term::Int(1)], offset: Offset::NONE };
+const LEVEL: &str = "level[:=:]";
+
+/// Whether an object turns equality on.
+pub fn has_equality(object: &Object) -> bool {
+    let mut defined = object.definitions.iter().map(|it| object.predicates[it.predicate].name);
+    defined.any(|name| &object.symbols[name] == LEVEL)
+}
 
 impl<'a> Lowering<'a> {
-    /// States, once, the fact that makes the linker add the axioms.
     pub fn require_equality(&mut self) {
         if !std::mem::replace(&mut self.program.has_equality, true) {
-            let relation = Relation::Predicate("level[:=:]");
-            let head = Atom { relation, args: &[Term::Int(1)], offset: Offset::NONE };
-            let rule = Rule { head, body: &Formula::TRUE, variables: &[], ordered: false };
+            let rule =
+                Rule { head: EQUALITY_ON, body: &Formula::TRUE, variables: &[], ordered: false };
             self.program.sentences.push(Sentence::Rule(rule));
         }
     }
 
     pub(super) fn equality_head(&mut self, sides: &[Expr<'_>; 2], offset: Offset) {
         self.require_equality();
+        self.equation(sides, offset);
+    }
+
+    pub(super) fn equation(&mut self, sides: &[Expr<'_>; 2], offset: Offset) {
         let args = self.terms(sides);
         self.emit(Atom { relation: Relation::Predicate("rule[:=:]"), args, offset });
     }

@@ -70,6 +70,7 @@ impl<'a> Lowering<'a> {
         let offset = expr.offset();
         match name {
             _ if self.compare_invocation(name, [left, right], offset) => {}
+            "in" => self.in_area(left, right),
             "=" => self.unify(left, right, offset),
             "is" | ":=" => {
                 let result = self.term(left);
@@ -118,7 +119,7 @@ impl<'a> Lowering<'a> {
             ("is" | ":=" | "<" | ">" | "=<" | ">=" | "=:=" | "=\\=", [left, right]) => {
                 return self.infix_goal(expr, name, left, right);
             }
-            _ if is_update(name, args) => return self.update(name, args, offset),
+            _ if is_update(name, args) => return self.update(name, args, None, offset),
             ("asserta", [fact])
                 if matches!(fact.ungrouped().node, Node::Molecule(..) | Node::Path(..))
                     || (matches!(fact.ungrouped().node, Node::Apply(..))

@@ -51,6 +51,12 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// The atoms that `molecule` would state as a fact.
+    pub(super) fn stated_atoms(&mut self, molecule: &Expr<'_>) -> Vec<Atom<'a>> {
+        self.within(Position::Head, |lowering| lowering.head(molecule));
+        self.heads.drain(..).map(|head| head.atom).collect()
+    }
+
     fn rules_with_equations(&mut self, shared: &Formula<'a>) {
         for Head { atom, computation } in std::mem::take(&mut self.heads) {
             let body = self.arena.alloc(self.solving_body(shared.conjuncts(), computation));

@@ -11,6 +11,7 @@ mod functors;
 mod goal;
 mod head;
 mod hilog;
+mod interface;
 mod invocation;
 mod modes;
 mod term;
@@ -19,6 +20,7 @@ mod update;
 use bumpalo::Bump;
 use flora_format::{Offset, Term};
 
+pub use equality::has_equality;
 pub(super) use modes::Modes;
 
 use super::syntax::{self, Expr, Form, Node, Span};

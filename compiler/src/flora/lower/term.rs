@@ -106,6 +106,7 @@ impl<'a> Lowering<'a> {
                 (name, std::slice::from_ref(operand))
             }
             Node::Infix(":=:", _) => return self.invalid(expr.span, "equalities inside terms"),
+            Node::Infix("in", _) => return self.invalid(expr.span, "areas inside terms"),
             Node::Infix(":-", _) => return self.invalid(expr.span, "rules inside terms"),
             Node::Infix("|", _) => {
                 return self.invalid(expr.span, "`|` conditions outside updates");

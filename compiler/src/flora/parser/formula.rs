@@ -14,9 +14,9 @@ enum Level {
     Power,
 }
 
-const COMPARISONS: [&str; 20] = [
+const COMPARISONS: [&str; 21] = [
     "=", "\\=", "==", "\\==", "=@=", "\\=@=", "@<", "@>", "@=<", "@>=", "=..", "<", ">", "=<",
-    ">=", "=:=", "=\\=", "is", ":=", ":=:",
+    ">=", "=:=", "=\\=", "is", ":=", ":=:", "in",
 ];
 const INFIX: [(Level, &[&str]); 4] = [
     (Level::Comparison, &COMPARISONS),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Body, Probe, Relation, UnitId};
+use super::{ALIVE, Body, Probe, Relation, UnitId};
 use crate::term::{Cell, atom};
 
 #[derive(Clone, Copy)]
@@ -56,6 +56,39 @@ impl Relation {
             self.remove(entry);
             self.duplicates.insert(at, entry);
         }
+    }
+
+    /// Makes an entry the statement of another author.
+    pub fn hand_over(&mut self, entry: u32, unit: Option<UnitId>) {
+        let at = self.origins.partition_point(|(_, entries)| entries.end <= entry);
+        let former = self.origins.get(at).filter(|(_, entries)| entries.contains(&entry)).cloned();
+        let replaced = at..at + usize::from(former.is_some());
+        let before = former.clone().map(|(unit, entries)| (unit, entries.start..entry));
+        let after = former.map(|(unit, entries)| (unit, entry + 1..entries.end));
+        let parts =
+            [before, unit.map(|unit| (unit, entry..entry + 1)), after].into_iter().flatten();
+        self.origins.splice(replaced, parts.filter(|(_, entries)| !entries.is_empty()));
+    }
+
+    /// Undoes the removal of a fact that has no other statement, if its entry is still there. No
+    /// call that began after the removal may be running. Says whether it did.
+    pub fn revive(&mut self, entry: u32, words: &[Cell], unit: Option<UnitId>) -> bool {
+        let is_there = self.is_removed(entry)
+            && self.is_fact(entry)
+            && self.words(entry) == words
+            && self.unit_of(entry) == unit;
+        if !is_there || !self.at_front.is_empty() {
+            return false;
+        }
+        self.removal_times[entry as usize] = ALIVE;
+        self.removed -= 1;
+        self.pinned = self.pinned.saturating_sub(1);
+        self.indexes.iter_mut().for_each(|index| index.revive(entry, words));
+        true
+    }
+
+    pub fn has_hidden(&self) -> bool {
+        !self.duplicates.is_empty()
     }
 
     pub fn drop_hidden(&mut self, words: &[Cell]) {
