@@ -29,9 +29,9 @@ pub const BUILTINS: &[Builtin] = &[
     ),
     deterministic!("$open(:Head)", open, "Lets a predicate take updates beside static clauses."),
     deterministic!(
-        "$unbury(:Head)",
-        unbury,
-        "Lets updates find the facts that exist only as code."
+        "$holders(:Heads, +Reach, -Defined)",
+        holders,
+        "The heads whose predicates are defined. For `del`, it digs up facts that are only code."
     ),
     deterministic!(
         "$transaction(+Name)",
@@ -117,10 +117,6 @@ fn state(machine: &mut Machine, [fact, reach]: [Cell; 2]) -> Outcome<bool> {
 }
 
 fn unstate(machine: &mut Machine, [fact, reach]: [Cell; 2]) -> Outcome<bool> {
-    let (id, _) = updated(machine, fact)?;
-    if machine.program[id].relation.len() == 0 {
-        return Ok(true);
-    }
     let ((id, words), reach) = (stored(machine, fact)?, Reach::read(machine, reach)?);
     if reach.is_tentative {
         machine.hold_places(id);
@@ -189,9 +185,22 @@ fn open(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome<bool> {
     Ok(true)
 }
 
-fn unbury(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome<bool> {
-    let (id, _) = updated(machine, head)?;
-    machine.unbury(id).map(|()| true)
+fn holders(machine: &mut Machine, [heads, reach, list]: [Cell; 3]) -> Outcome<bool> {
+    let (module, heads) = machine.unqualified(atom::USER, heads)?;
+    let (reach, mut defined) = (Reach::read(machine, reach)?, SmallVec::<[Cell; 3]>::new());
+    for head in machine.list_arg(heads)? {
+        let (id, _) = machine.named(module, head)?;
+        let id = machine.owner(id);
+        if reach.is_tentative {
+            machine.unbury(id)?;
+        }
+        if machine.program[id].is_defined() {
+            defined.push(head);
+        } else if machine.tables.current.is_some() {
+            machine.program.observe(id);
+        }
+    }
+    Ok(machine.unify_list(list, defined))
 }
 
 fn transaction(machine: &mut Machine, [name]: [Cell; 1]) -> Outcome<bool> {

@@ -76,6 +76,7 @@ fn dynamic(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome<bool> {
 
 fn changeable(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome<bool> {
     let (id, _) = machine.named(atom::USER, head)?;
+    machine.load_owner(id, [])?;
     let id = machine.changeable(id)?;
     machine.make_dynamic(id).map(|()| true)
 }

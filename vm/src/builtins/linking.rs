@@ -3,8 +3,9 @@
 //! Whatever is asked here is observed: when the answer changes, all that was derived is dropped.
 
 use super::Builtin;
+use crate::code::Pc;
 use crate::host::LoadRequest;
-use crate::machine::{Machine, Outcome, fact};
+use crate::machine::{FAIL, Machine, Outcome, fact};
 use crate::program::{Area, End, PredicateId, Probe};
 use crate::tabling::TableOptions;
 use crate::term::{Atom, Cell, atom};
@@ -32,6 +33,14 @@ pub const BUILTINS: &[Builtin] = &[
         "Compiles a file to an object beside it."
     ),
     deterministic!("$require(+Module)", require, "Loads a module, unless it is loaded."),
+    deterministic!(
+        "$load_owner(:Head)",
+        |machine, [head]| {
+            let (id, _) = machine.named(atom::USER, head)?;
+            machine.load_owner(id, []).map(|_| true)
+        },
+        "Loads the module that the predicate is imported from, unless it is loaded."
+    ),
     deterministic!(
         "$may_match(:Goal)",
         may_match,
@@ -65,6 +74,29 @@ pub const BUILTINS: &[Builtin] = &[
     ),
 ];
 
+impl Machine {
+    /// An update of an imported predicate belongs to its module, which may have yet to be loaded.
+    /// If so, this loads it, and gives `terms` as they are after any collection.
+    #[inline]
+    pub(crate) fn load_owner<const N: usize>(
+        &mut self,
+        id: PredicateId,
+        terms: [Cell; N],
+    ) -> Outcome<Option<[Cell; N]>> {
+        let predicate = &self.program[id];
+        let is_wanted = |&module: &Atom| !predicate.is_defined() && !is_loaded(self, module);
+        let Some(module) = predicate.imported_from.filter(is_wanted) else { return Ok(None) };
+        self.push_choice(Pc::of(&FAIL), terms, 0);
+        let outcome = load_module(self, module, true).map(|_| Some(self.stacks.choice.args()));
+        self.pop_choice();
+        outcome
+    }
+}
+
+fn is_loaded(machine: &Machine, module: Atom) -> bool {
+    machine.program.modules.get(&module).is_some_and(|module| module.loaded)
+}
+
 fn observed(machine: &mut Machine, goal: Cell) -> Outcome<PredicateId> {
     let (id, _) = machine.named(atom::USER, goal)?;
     machine.program.observe(id);
@@ -84,10 +116,7 @@ fn resolves(machine: &mut Machine, [goal]: [Cell; 1]) -> Outcome<bool> {
 
 fn require(machine: &mut Machine, [module]: [Cell; 1]) -> Outcome<bool> {
     let module = machine.atom_arg(module)?;
-    if machine.program.modules.get(&module).is_some_and(|module| module.loaded) {
-        return Ok(true);
-    }
-    load_module(machine, module, true)
+    Ok(is_loaded(machine, module) || load_module(machine, module, true)?)
 }
 
 fn load_module(machine: &mut Machine, module: Atom, is_imported: bool) -> Outcome<bool> {

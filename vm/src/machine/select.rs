@@ -235,6 +235,9 @@ impl Machine {
     /// Puts a head's arguments and then `body` in the registers, and gives the head's predicate.
     fn load_pattern(&mut self, module: Atom, head: Cell, body: Cell) -> Outcome<PredicateId> {
         let (id, args) = self.named(module, head)?;
+        if let Some([head, body]) = self.load_owner(id, [head, body])? {
+            return self.load_pattern(module, head, body);
+        }
         if !body.is_var() {
             self.callable(body)?;
         }

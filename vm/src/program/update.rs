@@ -85,6 +85,9 @@ impl Machine {
     pub(crate) fn assert(&mut self, clause: Cell, end: End) -> Outcome<()> {
         let (module, head, body) = self.clause_parts(atom::USER, clause)?;
         let (id, _) = self.named(module, head)?;
+        if let Some([clause]) = self.load_owner(id, [clause])? {
+            return self.assert(clause, end);
+        }
         let mut body = if body == Cell::atom(atom::TRUE) { body } else { self.as_body(body)? };
         let id = self.owner(id);
         // A tabled predicate with no clauses yet may still become dynamic.

@@ -83,15 +83,20 @@ impl<'a> Lowering<'a> {
     /// `Goal in Area`: an update or a load of that area, or else facts that it states.
     pub(super) fn in_area(&mut self, goal: &Expr<'_>, area: &Expr<'_>) {
         let (goal, area) = (goal.ungrouped(), self.term(area));
-        let (arena, offset) = (self.arena, goal.offset());
+        let offset = goal.offset();
         match (goal.node, self.view(goal)) {
             (_, Some((name, args))) if is_update(name, args) => {
                 self.update(name, args, Some(area), offset);
             }
             (Node::DynamicLoad(files), _) | (_, Some(("dynload" | "dynconsult", [files]))) => {
-                let option = Term::apply(arena, "area", &[area], offset);
-                let args = [self.term(files), Term::list(arena, &[option], Term::NIL)];
-                self.call("dynconsult", &args, offset);
+                self.load_in_area(files, None, area, offset);
+            }
+            (_, Some(("dynconsult", [files, options]))) => {
+                self.load_in_area(files, Some(options), area, offset);
+            }
+            (Node::List(..), _) | (_, Some(("flload" | "flconsult", _))) => {
+                let hint = "write `<file> in area`";
+                self.error(goal.span, "this loads into the static area, which has no name", hint);
             }
             _ => {
                 for mut goal in self.updated(Update { name: "in", term: area }, &[*goal]) {
@@ -102,6 +107,18 @@ impl<'a> Lowering<'a> {
                 }
             }
         }
+    }
+
+    fn load_in_area(
+        &mut self,
+        files: &Expr<'_>,
+        options: Option<&Expr<'_>>,
+        area: Term<'a>,
+        offset: Offset,
+    ) {
+        let (files, options) = (self.term(files), options.map_or(Term::NIL, |it| self.term(it)));
+        let area = Term::apply(self.arena, "area", &[area], offset);
+        self.call("dynconsult", &[files, Term::list(self.arena, &[area], options)], offset);
     }
 
     /// Paths and arithmetic all run before the first fact is added.
