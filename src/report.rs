@@ -20,6 +20,8 @@ pub struct Report {
     pub message: String,
     /// What to do about it.
     pub hint: Option<String>,
+    /// Other places that have a part in it.
+    pub notes: Vec<String>,
     location: Option<Box<Location>>,
 }
 
@@ -39,7 +41,8 @@ struct Excerpt {
 
 impl Report {
     pub fn error(message: impl Into<String>) -> Self {
-        Report { severity: Severity::Error, message: message.into(), hint: None, location: None }
+        let (severity, message) = (Severity::Error, message.into());
+        Report { severity, message, hint: None, notes: Vec::new(), location: None }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
@@ -50,10 +53,14 @@ impl Report {
         Report { hint: Some(hint.into()), ..self }
     }
 
-    /// Points at `place` in `file`, and shows the line if the file's `text` has it.
+    /// Points at `place` in `file`, and shows the line if the file's `text` has it. Column 0
+    /// means the whole line.
     pub fn at(self, file: &str, place: Place, text: Option<&str>) -> Self {
         let excerpt = text.and_then(|text| {
             let line = text.split('\n').nth(place.line.checked_sub(1)? as usize)?;
+            if place.column == 0 {
+                return Excerpt::new(line, line.len() - line.trim_start().len()..line.len());
+            }
             let mut columns = line.char_indices().map(|(at, _)| at).chain([line.len()]);
             let start = columns.nth(place.column.checked_sub(1)? as usize)?;
             Excerpt::new(line, start..start)
@@ -71,7 +78,7 @@ impl Report {
         diagnostics.into_iter().map(move |Diagnostic { severity, message, span, hint }| {
             let place = lines.get_or_insert_with(|| Lines::new(text)).place(Offset(span.start));
             let excerpt = Excerpt::new(text, span.start as usize..span.end as usize);
-            Report { severity, message, hint, location: None }.located(file, place, excerpt)
+            Report { severity, hint, ..Report::error(message) }.located(file, place, excerpt)
         })
     }
 
@@ -110,6 +117,9 @@ impl Report {
             Some(Location { file, place: Place { line: 0, .. }, .. }) => {
                 format!("{file}: {severity}")
             }
+            Some(Location { file, place: Place { line, column: 0 }, .. }) => {
+                format!("{file}:{line}: {severity}")
+            }
             Some(Location { file, place, .. }) => {
                 format!("{file}:{}:{}: {severity}", place.line, place.column)
             }
@@ -121,6 +131,7 @@ impl Report {
             let snippet = Snippet::source(&excerpt.line).line_start(place.line as usize);
             group = group.element(snippet.annotation(mark));
         }
+        group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(printable(note))));
         if let Some(hint) = &self.hint {
             group = group.element(Level::HELP.with_name("hint").message(printable(hint)));
         }

@@ -13,11 +13,15 @@ use crate::{
     default_memory,
 };
 
+const VIOLATIONS_FOUND: u8 = 3;
+
 pub struct Run {
     pub files: Vec<PathBuf>,
     pub queries: Vec<String>,
     pub language: Option<Language>,
     pub options: EngineOptions,
+    /// Whether to check the knowledge base at the end.
+    pub check: bool,
 }
 
 /// The options that `florarun` and the shell share.
@@ -72,13 +76,23 @@ impl Listener for Console {
 
 impl Run {
     pub fn execute(self) -> ExitCode {
-        let mut engine = Engine::new(self.options.clone(), Arc::new(Console));
+        let options = EngineOptions { keeps_objects: self.check, ..self.options.clone() };
+        let mut engine = Engine::new(options, Arc::new(Console));
         stop_on_ctrl_c(engine.interrupter());
         let outcome = self.load_and_ask(&mut engine);
+        if let Ok(()) | Err(Stop::Halted(_)) = outcome {
+            engine.warn_of_undefined_methods();
+        }
+        let outcome = match outcome {
+            // A program that ends with `halt` must not pass for one that was checked.
+            Ok(()) | Err(Stop::Halted(0)) if self.check => engine.check(),
+            outcome => outcome.map(|()| 0),
+        };
         // The process is about to end, which frees memory faster than dropping it would.
         std::mem::forget(engine);
         match outcome {
-            Ok(()) => ExitCode::SUCCESS,
+            Ok(0) => ExitCode::SUCCESS,
+            Ok(_violations) => VIOLATIONS_FOUND.into(),
             Err(Stop::Halted(status)) => ExitCode::from(status as u8),
             Err(Stop::Rejected) => ExitCode::FAILURE,
             Err(Stop::Error(report)) => {

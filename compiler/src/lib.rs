@@ -18,5 +18,6 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use flora::{has_equality, spell_goal};
 pub use language::{Language, Source};
 pub use listing::is_generated;
+pub use logic::{Method, Outline};
 pub use options::Options;
 pub use prolog::Operator;

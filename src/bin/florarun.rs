@@ -17,8 +17,9 @@ Examples:
   florarun staff.flr                           Run the queries in a file
   florarun staff.O -q 'P:clerk[age->A]'        Ask a compiled program
   florarun rules.flr data.flr -q main          Files add up to one knowledge base
+  florarun staff.flr --check                   Find values that break their signatures
 
-Exit status: 0 ran (also when the answer is no), 1 an error, 2 wrong usage.";
+Exit status: 0 ran (also when the answer is no), 1 an error, 2 wrong usage, 3 --check found violations.";
 
 /// Runs F-logic and Prolog programs, from source or compiled.
 #[derive(Parser)]
@@ -36,13 +37,16 @@ struct Arguments {
     #[arg(long, value_name = "L", value_parser = parse_language)]
     lang: Option<Language>,
 
+    /// At the end, report values outside their signatures, scalar methods with two values,
+    /// blocked inheritance and cycles of classes
+    #[arg(long)]
+    check: bool,
+
     #[command(flatten)]
     engine: EngineFlags,
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
-    let options = arguments.engine.into();
-    Run { files: arguments.files, queries: arguments.queries, language: arguments.lang, options }
-        .execute()
+    let Arguments { files, queries, lang, check, engine } = Arguments::parse();
+    Run { files, queries, language: lang, options: engine.into(), check }.execute()
 }

@@ -15,6 +15,8 @@ use flora_vm::{
     Area, Exception, Host, Load, LoadRequest, LoadedGoal, Machine, Origin, Outcome, UnitId, Warning,
 };
 
+use super::check::Statements;
+use super::undefined::{Methods, Site, Undefined};
 use super::{Answers, EngineOptions, Listener, Stop, WantsMore, answers, library, messages};
 use crate::batch::write_files;
 use crate::module_path::ModulePath;
@@ -69,11 +71,13 @@ struct Files {
     sources: HashMap<String, (Text, Language)>,
     /// What each FLORA file has declared with `:- arguments`, in order of loading.
     goal_arguments: Vec<(PathBuf, GoalArguments)>,
+    statements: Statements,
+    methods: Methods,
 }
 
 pub struct Workspace {
-    options: EngineOptions,
-    listener: Arc<dyn Listener>,
+    pub options: EngineOptions,
+    pub listener: Arc<dyn Listener>,
     files: Mutex<Files>,
 }
 
@@ -204,7 +208,9 @@ impl Workspace {
             known.extend(GoalArguments::of(&object).map(|declared| (key.clone(), declared)));
         }
         let source: Arc<str> = object.source.as_str().into();
-        drop(object);
+        self.files().methods.note_file(&key, &loaded.module, &object);
+        let kept = self.options.keeps_objects.then_some(object);
+        self.files().statements.replace(&key, &loaded.module, kept);
         self.files().loading.push(key);
         let outcome = loaded
             .goals
@@ -251,6 +257,7 @@ impl Workspace {
         let source = Source { name: QUERY, text, language };
         let object = self.accept(source, self.compiler(machine).compile_query(source))?;
         self.files().sources.insert(QUERY.into(), (Text::Held(text.into()), language));
+        self.files().methods.note_query(text, &object);
         let loaded = machine.load(&object, Load { module: "user", source: Some(QUERY) })?;
         let answers = loaded
             .goals
@@ -262,14 +269,44 @@ impl Workspace {
 
     fn located(&self, report: Report, origin: Option<&Origin>) -> Report {
         let Some(Origin { source, place }) = origin else { return report };
-        match self.files().sources.get(&**source) {
-            Some((Text::Held(text), _)) => report.at(source, *place, Some(text)),
-            Some((Text::OnDisk(path), _)) => report.at(
-                source,
-                *place,
-                SourceFile::read(path).ok().map(|file| file.text).as_deref(),
-            ),
-            _ => report.at(source, *place, None),
+        report.at(source, *place, self.text(source).as_deref())
+    }
+
+    pub fn warn_of_undefined_methods(&self) {
+        let undefined = self.files().methods.take_undefined();
+        let mut texts = HashMap::new();
+        let located = |Undefined { report, place, site }| match site {
+            Site::Query(text) => report.at(QUERY, place, Some(&text)),
+            Site::File(source) => {
+                let text = texts.entry(source.clone()).or_insert_with(|| self.text(&source));
+                report.at(&source, place, text.as_deref())
+            }
+        };
+        if !undefined.is_empty() {
+            self.listener.reports(undefined.into_iter().map(located).collect());
+        }
+    }
+
+    /// The text of a source, if it is at hand.
+    pub fn text(&self, source: &str) -> Option<String> {
+        match &self.files().sources.get(source)?.0 {
+            Text::Held(text) => Some(text.clone()),
+            Text::OnDisk(path) => SourceFile::read(path).ok().map(|file| file.text),
+            Text::Unknown => None,
+        }
+    }
+
+    /// What the files state, with the modules that they import loaded too.
+    pub fn statements(&self, machine: &mut Machine) -> Result<Statements, Fault> {
+        let mut done = Vec::new();
+        loop {
+            let statements = self.files().statements.clone();
+            let Some(name) = statements.imports().find(|name| !done.iter().any(|it| it == name))
+            else {
+                return Ok(statements);
+            };
+            self.load_request(machine, LoadRequest::Module { name, is_imported: true })?;
+            done.push(name.to_owned());
         }
     }
 

@@ -31,8 +31,13 @@ fn with_article(noun: String) -> String {
     format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
 }
 
+/// Whether so many edits of `name` could be a slip.
+pub fn is_near(name: &str, distance: usize) -> bool {
+    distance <= ((name.chars().count() + 1) / 3).min(3)
+}
+
 impl Context<'_> {
-    fn value(&self, term: Term<'_>) -> String {
+    pub fn value(&self, term: Term<'_>) -> String {
         // A shared term may be far larger written out than in memory.
         if term.subterms().nth(100 * LONGEST_TERM).is_some() {
             return format!("{}(…)", term.view().map_or("", |(name, _)| name));
@@ -58,7 +63,7 @@ impl Context<'_> {
         clipped(text)
     }
 
-    fn goal(&self, goal: Term<'_>) -> String {
+    pub fn goal(&self, goal: Term<'_>) -> String {
         match goal.view() {
             Some((name, _)) if name.starts_with("$private") => "a negated goal".to_owned(),
             _ => format!("`{}`", clipped(spell_goal(goal))),
@@ -255,9 +260,8 @@ impl Context<'_> {
         let scored = spoken.map(|(known, count)| {
             (strsim::osa_distance(name, known), count.abs_diff(arity as usize), known, count)
         });
-        let close = scored.filter(|&(distance, gap, ..)| {
-            distance + gap > 0 && distance <= ((name.chars().count() + 1) / 3).min(3)
-        });
+        let close =
+            scored.filter(|&(distance, gap, ..)| distance + gap > 0 && is_near(name, distance));
         close.min().map(|(_, _, known, count)| format!("{known}/{count}"))
     }
 }

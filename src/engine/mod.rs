@@ -1,11 +1,13 @@
 //! The compiler and the machine together: load files, ask queries.
 
 mod answers;
+mod check;
 mod host;
 mod library;
 mod limits;
 mod messages;
 mod order;
+mod undefined;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -31,6 +33,8 @@ pub struct EngineOptions {
     pub limit: Option<usize>,
     /// How long each query may run, and the queries of each file together.
     pub timeout: Option<Duration>,
+    /// Keeps each loaded object, so that [`Engine::check`] can name the places of its facts.
+    pub keeps_objects: bool,
 }
 
 /// Takes what loading and running have to say on the way.
@@ -113,6 +117,12 @@ impl Engine {
         self.run(|workspace, machine| workspace.query(machine, text, language, Some(wants_more)))
     }
 
+    /// Warns of the calls, in what was loaded or asked since the last time, of methods that nothing
+    /// defines. Any file may define one, so this is for when all are loaded.
+    pub fn warn_of_undefined_methods(&self) {
+        self.workspace.warn_of_undefined_methods();
+    }
+
     /// The names of the predicates and methods that a query can call, some repeatedly.
     pub fn names(&self) -> Vec<String> {
         let names = self
@@ -135,7 +145,15 @@ impl Engine {
         &mut self,
         job: impl FnOnce(&Workspace, &mut Machine) -> Result<T, Fault>,
     ) -> Result<T, Stop> {
-        let watchdog = self.timeout.map(|period| Watchdog::start(period, self.interrupter()));
+        self.run_within(self.timeout, job)
+    }
+
+    fn run_within<T>(
+        &mut self,
+        timeout: Option<Duration>,
+        job: impl FnOnce(&Workspace, &mut Machine) -> Result<T, Fault>,
+    ) -> Result<T, Stop> {
+        let watchdog = timeout.map(|period| Watchdog::start(period, self.interrupter()));
         let outcome = job(&self.workspace, &mut self.machine);
         drop(watchdog);
         let flushed = self.machine.flush_output().map_err(Fault::from);

@@ -86,6 +86,7 @@ impl Shell {
             );
         }
         let loaded = files.iter().try_for_each(|file| survive(self.engine.load(file)));
+        self.engine.warn_of_undefined_methods();
         let status = loaded.and_then(|()| self.converse()).err().unwrap_or(0);
         ExitCode::from(status as u8)
     }
@@ -97,6 +98,7 @@ impl Shell {
                 let sentence: String = pending.drain(..end).collect();
                 self.input.remember(sentence.trim());
                 survive(self.obey(sentence.trim()))?;
+                self.engine.warn_of_undefined_methods();
             }
             let is_fresh = self.language.is_blank(&pending);
             let prompt = match self.language {

@@ -36,6 +36,7 @@ pub(super) struct Variable {
     pub span: Span,
     /// Whether it occurs only inside aggregates. A grouping variable stands outside its own.
     pub local: bool,
+    pub repeated: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

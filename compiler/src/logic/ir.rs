@@ -1,5 +1,7 @@
 //! Programs, rules, formulas and atoms. Terms are Prolog's.
 
+use std::ops::Range;
+
 use bumpalo::Bump;
 use flora_format::{Clause, Offset, Term};
 
@@ -15,6 +17,17 @@ pub(crate) struct Program<'a> {
     pub sentences: Vec<Sentence<'a>>,
     /// Whether it turns equality on, so that two values of a scalar method are one object.
     pub has_equality: bool,
+    /// The source's sentences that have variables. A pass that moves sentences outdates these.
+    pub written: Vec<Written<'a>>,
+}
+
+/// What flattening hides of one sentence of the source.
+#[derive(Debug)]
+pub(crate) struct Written<'a> {
+    /// What it became. These number their variables alike.
+    pub sentences: Range<usize>,
+    /// The variables that a rule spells only once, and where.
+    pub singletons: &'a [(u32, Offset)],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -133,6 +146,17 @@ impl<'a> Program<'a> {
             Sentence::Rule(rule) => Some(rule),
             _ => None,
         })
+    }
+}
+
+impl<'a> Sentence<'a> {
+    /// One name for each variable number.
+    pub fn variables(&self) -> &'a [&'a str] {
+        match self {
+            Sentence::Rule(rule) => rule.variables,
+            Sentence::Query(query) => query.variables,
+            Sentence::Declaration(clause) => clause.variables,
+        }
     }
 }
 

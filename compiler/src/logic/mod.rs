@@ -7,11 +7,13 @@ mod cuts;
 mod cycles;
 mod ir;
 mod key;
+mod outline;
 mod print;
 mod scalars;
 mod specialize;
 mod spellings;
 mod transactions;
+mod variables;
 mod wrapper;
 
 use bumpalo::Bump;
@@ -19,8 +21,9 @@ use flora_format::{Clause, Term};
 
 pub(crate) use ir::{
     Aggregate, Aggregator, Argument, Arrow, Atom, Formula, INVOCATION, Program, Query, Relation,
-    Rule, Sentence,
+    Rule, Sentence, Written,
 };
+pub use outline::{Method, Outline};
 pub(crate) use transactions::{TRANSACTION, transactional_predicate};
 pub(crate) use wrapper::unwrap_goal;
 
@@ -42,6 +45,7 @@ pub(crate) fn translate<'a>(
         scalars::warn_of_two_values(&program, spell, diagnostics);
     }
     spellings::warn_of_two_spellings(&program, spell, diagnostics);
+    variables::warn_of_variables(&program, diagnostics);
     transactions::check_tables(&program, diagnostics);
     cuts::order_cut_methods(arena, &mut program, diagnostics);
     specialize::specialize(arena, &program, options)

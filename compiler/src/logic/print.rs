@@ -11,16 +11,11 @@ impl fmt::Display for Program<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let operators = Operators::none();
         for sentence in &self.sentences {
-            let variables = match sentence {
-                Sentence::Rule(rule) => rule.variables,
-                Sentence::Query(query) => query.variables,
-                Sentence::Declaration(clause) => clause.variables,
-            };
             let number = |(number, &name)| match name {
                 "_" => format!("_{number}"),
                 _ => String::from(name),
             };
-            let names: Vec<_> = variables.iter().enumerate().map(number).collect();
+            let names: Vec<_> = sentence.variables().iter().enumerate().map(number).collect();
             let variables = &names.iter().map(String::as_str).collect::<Vec<_>>();
             let options = WriteOptions { variables, ..WriteOptions::quoted(&operators) };
             let mut printer = Printer { out: String::new(), options };

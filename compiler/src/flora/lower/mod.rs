@@ -24,7 +24,7 @@ pub use equality::has_equality;
 pub(super) use modes::Modes;
 
 use super::syntax::{self, Expr, Form, Node, Span};
-use crate::logic::{Formula, Program, Query, Sentence};
+use crate::logic::{Formula, Program, Query, Sentence, Written};
 use crate::{Diagnostic, Diagnostics};
 use head::Head;
 
@@ -97,16 +97,31 @@ impl<'a> Lowering<'a> {
             invocation: None,
         }));
         self.open_meta_variables();
-        let offset = Offset(sentence.span.start);
+        let (offset, first) = (Offset(sentence.span.start), self.program.sentences.len());
         match &sentence.form {
             Form::Rule { head, body } => self.rule(head, body.as_ref()),
             Form::Query(goal) => self.query(goal, sentence.variables, offset),
             Form::Directive(directive) => self.directive(directive),
         }
+        if !sentence.variables.is_empty() {
+            self.note_written(sentence, first);
+        }
         self.has_clauses |= !matches!(sentence.form, Form::Directive(_));
         self.variables.clear();
         self.numbers.clear();
         self.has_equations = false;
+    }
+
+    /// In a query, a variable that occurs once asks for its values.
+    fn note_written(&mut self, sentence: &syntax::Sentence<'_>, first: usize) {
+        let is_rule = matches!(sentence.form, Form::Rule { .. });
+        let singletons = (0..).zip(sentence.variables).filter(|(_, it)| is_rule && !it.repeated);
+        let singletons = singletons.map(|(number, it)| (number, Offset(it.span.start)));
+        let singletons =
+            bumpalo::collections::Vec::from_iter_in(singletons, self.arena).into_bump_slice();
+        self.program
+            .written
+            .push(Written { sentences: first..self.program.sentences.len(), singletons });
     }
 
     /// The file's declarations, if it must be lowered again with them known from the start.

@@ -204,8 +204,8 @@ impl<'t, 'd> Parser<'t, 'd> {
             None => *self.more_variables.entry(name).or_insert(count),
         };
         match self.variables.get_mut(number) {
-            Some(known) => *known = Variable { span, local: local && known.local },
-            None => self.variables.push(Variable { span, local }),
+            Some(known) => *known = Variable { span, local: local && known.local, repeated: true },
+            None => self.variables.push(Variable { span, local, repeated: false }),
         }
         self.leaf(node(number as u32))
     }

@@ -67,6 +67,13 @@ fn without_specialization() {
 }
 
 #[test]
+fn singleton_and_unsafe_variables() {
+    let all = check(program, include_str!("cases/variables.flr"), true);
+    let diagnostics: Vec<&str> = all.lines().filter(|line| line.starts_with('%')).collect();
+    assert_snapshot!(diagnostics.join("\n"));
+}
+
+#[test]
 fn logic_ir() {
     let text = [include_str!("cases/aggregates.flr"), include_str!("cases/control.flr")].concat();
     assert_snapshot!(lower_program(
@@ -113,7 +120,7 @@ fn size_is_no_obstacle() {
         format!("p :- {}a{}.", "a[m->".repeat(SIZE), "]".repeat(SIZE)),
         format!("p :- {}q.", "not ".repeat(SIZE)),
         format!("p(X{}) :- a{} = X.", "+X".repeat(SIZE), ".m".repeat(SIZE)),
-        format!("p :- {}.", numbered(|n| format!("q(X{n}),"))),
+        format!("p :- {}.", numbered(|n| format!("q(_X{n}),"))),
         format!("a[{}].", numbered(|n| format!("m{n}->{n};"))),
     ] {
         let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
