@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use flora_format::Term;
 use flora_format::object::{
-    Declaration, Definition, Entry, Object, Rows, Rule, Unpacked, Verified, Word,
+    Declaration, Definition, Entry, Node, Object, Rows, Rule, Unpacked, Verified, Word,
 };
 
 /// The objects of the loaded files, in order of loading.
@@ -38,12 +38,19 @@ impl Statements {
     /// The modules that the files import from, some repeatedly.
     pub fn imports(&self) -> impl Iterator<Item = &str> {
         self.0.iter().flat_map(|Unit { object, .. }| {
-            object.declarations.iter().filter_map(|(declaration, _)| match *declaration {
-                Declaration::Import { from, .. } | Declaration::ImportAll(from) => {
-                    Some(&object.symbols[from])
+            let declared = object.declarations.iter().filter_map(|it| match it.0 {
+                Declaration::Import { from, .. } | Declaration::ImportAll(from) => Some(from),
+                _ => None,
+            });
+            // An imported signature is rules that name their module.
+            let called = object.nodes.values().filter_map(|node| match node {
+                Node::Compound(name, args) if &object.symbols[*name] == "$imported" => {
+                    let Unpacked::Atom(module) = args.first()?.unpack() else { return None };
+                    Some(module)
                 }
                 _ => None,
-            })
+            });
+            declared.chain(called).map(|module| &object.symbols[module])
         })
     }
 
