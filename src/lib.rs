@@ -9,6 +9,7 @@ pub mod report;
 pub mod run;
 pub mod shell;
 pub mod source;
+mod terminal;
 
 pub use engine::{
     Answer, Answers, Engine, EngineOptions, Listener, Stop, WantsMore, default_memory,

@@ -100,7 +100,7 @@ pub fn collect(
             Entry::Vacant(new) => {
                 let is_enough = wants_more.as_mut().is_some_and(|wants_more| {
                     // What the program has written comes first. A failure shows at the next flush.
-                    let _ = machine.flush_output();
+                    let _ = machine.yield_output();
                     !wants_more(&goal.shown, &Answer { values: new.key().clone(), truth })
                 });
                 text_bytes += ANSWER_BYTES

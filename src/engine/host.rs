@@ -24,7 +24,7 @@ use crate::report::Report;
 use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object};
 
 /// What messages call the text of a query.
-const QUERY: &str = "<query>";
+pub const QUERY: &str = "<query>";
 
 /// What can end a load or a query.
 pub enum Fault {
@@ -237,7 +237,7 @@ impl Workspace {
             None,
         )?;
         if is_shown {
-            machine.flush_output()?;
+            machine.yield_output()?;
             self.listener.answers(&answers)?;
         } else if answers.truth().is_none() {
             let origin = Origin { source: source.clone(), place: goal.place };
@@ -310,9 +310,12 @@ impl Workspace {
         }
     }
 
+    pub fn language_at(&self, origin: &Origin) -> Option<Language> {
+        self.files().sources.get(&*origin.source).map(|known| known.1)
+    }
+
     fn context<'a>(&self, machine: &'a Machine, origin: Option<&Origin>) -> messages::Context<'a> {
-        let language = origin
-            .and_then(|origin| self.files().sources.get(&*origin.source).map(|known| known.1));
+        let language = origin.and_then(|origin| self.language_at(origin));
         messages::Context { machine, language: language.unwrap_or(Language::Prolog) }
     }
 
@@ -330,7 +333,7 @@ impl Workspace {
 
     /// Beside the file that asks, else beside any that is loaded, else in the current folder,
     /// else in a folder that `library_directory/1` names.
-    fn find(&self, machine: &mut Machine, name: &str) -> Outcome<Option<PathBuf>> {
+    pub fn find(&self, machine: &mut Machine, name: &str) -> Outcome<Option<PathBuf>> {
         if let Some(path) = self.find_nearby(machine, name) {
             return Ok(Some(path));
         }
@@ -426,9 +429,13 @@ impl Host for Workspace {
 
     fn warn(&self, machine: &mut Machine, Warning { term, origin }: Warning<'_>) {
         // What the program has written comes first. A failure shows at the next flush.
-        let _ = machine.flush_output();
+        let _ = machine.yield_output();
         let report = self.context(machine, origin.as_ref()).warning(term);
         self.listener.reports(vec![self.located(report, origin.as_ref())]);
+    }
+
+    fn spell(&self, culprit: Term<'_>) -> Option<String> {
+        flora_compiler::spell_culprit(culprit)
     }
 }
 
@@ -452,7 +459,7 @@ fn library_directories(machine: &mut Machine) -> Outcome<Vec<PathBuf>> {
 }
 
 /// `error(Name(Arguments…), _)`.
-fn throw(machine: &mut Machine, name: &str, arguments: &[Term<'_>]) -> Exception {
+pub fn throw(machine: &mut Machine, name: &str, arguments: &[Term<'_>]) -> Exception {
     let arena = Bump::new();
     let formal = Term::apply(&arena, name, arguments, Offset::NONE);
     machine.exception(Term::apply(&arena, "error", &[formal, Term::Var(0)], Offset::NONE))

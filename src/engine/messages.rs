@@ -1,8 +1,7 @@
 //! Run-time errors and warnings in words, with terms in the syntax of the user's file.
 
-use bumpalo::Bump;
-use flora_compiler::{Language, spell_goal};
-use flora_format::{Offset, Term};
+use flora_compiler::{Language, has_formula, spell_culprit, spell_goal, write_goal};
+use flora_format::Term;
 use flora_vm::Machine;
 
 use crate::report::Report;
@@ -44,12 +43,8 @@ impl Context<'_> {
         }
         let mut text = String::new();
         match term.view() {
-            Some(("/", &[Term::Atom(name, _), Term::Int(arity @ 0..=1024)]))
-                if name.starts_with("[apply/") =>
-            {
-                let (arena, args) = (Bump::new(), vec![Term::Var(0); arity as usize]);
-                text = spell_goal(Term::apply(&arena, name, &args, Offset::NONE));
-            }
+            _ if let Some(spelled) = spell_culprit(term) => text = spelled,
+            _ if has_formula(term) => write_goal(&mut text, term, &["_"; 64]),
             Some(("/", &[Term::Atom(name, _), Term::Int(arity)])) => {
                 text = format!("{name}/{arity}")
             }
@@ -65,7 +60,8 @@ impl Context<'_> {
 
     pub fn goal(&self, goal: Term<'_>) -> String {
         match goal.view() {
-            Some((name, _)) if name.starts_with("$private") => "a negated goal".to_owned(),
+            // The machine has had it spelled already.
+            Some((text, [])) => format!("`{}`", clipped(text.to_owned())),
             _ => format!("`{}`", clipped(spell_goal(goal))),
         }
     }
@@ -73,7 +69,9 @@ impl Context<'_> {
     /// A predicate, from its most general goal.
     fn predicate(&self, goal: Term<'_>) -> String {
         match goal.view() {
-            Some((name, args)) if !name.contains('[') => format!("`{name}/{}`", args.len()),
+            Some((name, args)) if !name.contains(['[', ':', '(']) => {
+                format!("`{name}/{}`", args.len())
+            }
             _ => self.goal(goal),
         }
     }
@@ -226,6 +224,11 @@ impl Context<'_> {
             }
             ("existence_error", &[kind, name]) => {
                 format!("there is no {} `{}`", words(kind), self.value(name))
+            }
+            ("permission_error", &[action, kind, goal @ Term::Atom(..)])
+                if words(kind).ends_with("procedure") =>
+            {
+                format!("cannot {} the {} {}", words(action), words(kind), self.goal(goal))
             }
             ("permission_error", &[action, kind, value]) => {
                 format!("cannot {} the {} `{}`", words(action), words(kind), self.value(value))

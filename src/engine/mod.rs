@@ -2,6 +2,7 @@
 
 mod answers;
 mod check;
+mod debugger;
 mod host;
 mod library;
 mod limits;
@@ -9,7 +10,7 @@ mod messages;
 mod order;
 mod undefined;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -17,6 +18,7 @@ use flora_compiler::{Language, Options};
 use flora_vm::{Interrupter, Machine, Settings};
 
 pub use answers::{Answer, Answers, WantsMore};
+use debugger::Tracer;
 use host::{Fault, Workspace};
 use limits::Watchdog;
 pub use limits::default_memory;
@@ -69,6 +71,7 @@ impl From<std::io::Error> for Stop {
 pub struct Engine {
     machine: Box<Machine>,
     workspace: Arc<Workspace>,
+    tracer: Arc<Tracer>,
     language: Language,
     timeout: Option<Duration>,
 }
@@ -79,7 +82,9 @@ impl Engine {
         let workspace = Arc::new(Workspace::new(options, listener));
         let mut machine = Machine::new(workspace.clone(), settings);
         library::install(&mut machine);
-        Engine { machine, workspace, language: Language::Flora, timeout }
+        let tracer = Arc::new(Tracer::new(workspace.clone()));
+        machine.attach(tracer.clone());
+        Engine { machine, workspace, tracer, language: Language::Flora, timeout }
     }
 
     /// Adds a source or an object to the knowledge base, and runs its queries. Loading a file again
@@ -137,6 +142,11 @@ impl Engine {
         self.machine.redirect_output(output);
     }
 
+    /// The file that a goal would load under this name.
+    pub fn find(&mut self, name: &str) -> Result<Option<PathBuf>, Stop> {
+        self.run(|workspace, machine| Ok(workspace.find(machine, name)?))
+    }
+
     pub fn interrupter(&self) -> Interrupter {
         self.machine.interrupter()
     }
@@ -153,10 +163,11 @@ impl Engine {
         timeout: Option<Duration>,
         job: impl FnOnce(&Workspace, &mut Machine) -> Result<T, Fault>,
     ) -> Result<T, Stop> {
+        self.tracer.restart(&mut self.machine);
         let watchdog = timeout.map(|period| Watchdog::start(period, self.interrupter()));
         let outcome = job(&self.workspace, &mut self.machine);
         drop(watchdog);
-        let flushed = self.machine.flush_output().map_err(Fault::from);
+        let flushed = self.machine.yield_output().map_err(Fault::from);
         let explain = |fault| self.workspace.explain(&self.machine, fault);
         match (outcome.map_err(explain), flushed.map_err(explain)) {
             // Halting must not hide that output was lost.

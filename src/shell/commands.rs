@@ -10,19 +10,24 @@ use crate::{Language, Stop};
 pub const HELP: &str = "\
 Type a query and end it with a full stop. Tab completes names; Ctrl-C stops a query.
 
-  [file].              Load a file, or load it again
-  rundemo(leave).      Load a demo and run its queries
+  [f, g].              Load files, or load them again; also flload(f) and flconsult(f)
+  <f, g>.              Load files into the dynamic area; also dynload(f) and dynconsult(f)
+  flcompile(f).        Compile f.flr to f.P and f.O; also dyncompile(f)
+  compile(f).          Compile f.P to f.O
+  rundemo(Name).       Load a demo and run its queries; `rundemo.` lists them
   all.                 Show all answers at once (the default)
   one.                 Show answers one by one: `;` asks for the next
   maxerr(N).           Show at most N errors of a file; also maxerr(all), and maxerr to ask
+  flora_trace.         Step through each query, until `flora_notrace.`
+  spy(Name).           Stop at a predicate or a method, until `nospy(Name).`
   abolish_all_tables.  Free the memory of the tables
   end.                 Go to the Prolog top level; `flora_shell.` comes back
   halt.                Leave
+
+The consulting and compiling commands and rundemo take options: flconsult(f, [eqlevel(1)]).
 ";
 
-/// Each demo's name, its name in messages, and its text.
-const DEMOS: &[(&str, &str, &str)] =
-    &[("leave", "leave.flr", include_str!("../../examples/leave.flr"))];
+pub const NAMES: [&str; 7] = ["all", "end", "flora_shell", "help", "maxerr", "one", "rundemo"];
 
 pub enum Command {
     Help,
@@ -30,15 +35,16 @@ pub enum Command {
     Speak(Language),
     /// `None` asks for the limit.
     MostErrors(Option<usize>),
+    ListDemos,
     Demo {
-        name: &'static str,
-        text: &'static str,
+        name: String,
+        options: Vec<String>,
     },
 }
 
 impl Command {
     pub fn read(sentence: &str) -> Result<Option<Command>, Stop> {
-        let arena = Bump::new();
+        let (arena, sentence) = (Bump::new(), sentence.strip_prefix("?-").unwrap_or(sentence));
         let Some(command) = read_term(sentence, &arena, &Syntax::default())
             .ok()
             .and_then(|clause| clause.term.view())
@@ -59,20 +65,22 @@ impl Command {
                     "`maxerr` takes a positive number, or `all`",
                 )));
             }
-            ("rundemo", [name] | [name, _]) => demo(*name)?,
+            ("rundemo", []) => Command::ListDemos,
+            ("rundemo", &[name]) => demo(name, Term::NIL)?,
+            ("rundemo", &[name, options]) => demo(name, options)?,
             _ => return Ok(None),
         }))
     }
 }
 
-fn demo(wanted: Term<'_>) -> Result<Command, Stop> {
-    let found =
-        DEMOS.iter().find(|&&(short, name, _)| [short, name].map(Term::atom).contains(&wanted));
-    found.map(|&(_, name, text)| Command::Demo { name, text }).ok_or_else(|| {
-        let known: Vec<&str> = DEMOS.iter().map(|demo| demo.0).collect();
-        Stop::Error(
-            Report::error("there is no such demo")
-                .with_hint(format!("the demos are: {}", known.join(", "))),
-        )
-    })
+fn demo(name: Term<'_>, options: Term<'_>) -> Result<Command, Stop> {
+    let Term::Atom(name, _) = name else { return Err(super::demos::unknown()) };
+    let spell = |option: &Term<'_>| match option.view()? {
+        ("eqlevel", [Term::Int(level @ (0 | 1))]) => Some(format!("eqlevel({level})")),
+        _ => None,
+    };
+    let (options, tail) = options.list_items();
+    let options = options.iter().map(spell).collect::<Option<_>>().filter(|_| tail == Term::NIL);
+    let wrong = || Report::error("the options of `rundemo` are `[eqlevel(0)]` and `[eqlevel(1)]`");
+    Ok(Command::Demo { name: name.into(), options: options.ok_or_else(|| Stop::Error(wrong()))? })
 }

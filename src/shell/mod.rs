@@ -1,8 +1,7 @@
 //! The interactive shell: F-logic queries, with a Prolog top level behind them.
 
 mod commands;
-mod completion;
-mod input;
+mod demos;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -11,11 +10,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use commands::Command;
-use input::{Input, Line};
+use flora_format::Term;
+use flora_format::text::Syntax;
 
 use crate::report::{Report, has_colour};
-use crate::run::{Console, stop_on_ctrl_c};
-use crate::{Answer, Answers, Engine, EngineOptions, Language, Listener, Signal, Stop, Truth};
+use crate::run::{Console, stop_on_ctrl_c, withdraw_ctrl_c};
+use crate::terminal::{self, Line, Vocabulary};
+use crate::{Answer, Answers, Engine, EngineOptions, Language, Listener, Stop, Truth};
 
 /// Prints as `florarun` does, up to a number of errors for each file.
 struct Screen {
@@ -58,7 +59,6 @@ impl Listener for Screen {
 pub struct Shell {
     engine: Engine,
     screen: Arc<Screen>,
-    input: Input,
     language: Language,
     one_at_a_time: bool,
 }
@@ -68,18 +68,12 @@ impl Shell {
         let screen = Arc::new(Screen { most_errors: usize::MAX.into() });
         let engine = Engine::new(options, screen.clone());
         stop_on_ctrl_c(engine.interrupter());
-        Shell {
-            engine,
-            screen,
-            input: Input::new(),
-            language: Language::Flora,
-            one_at_a_time: false,
-        }
+        Shell { engine, screen, language: Language::Flora, one_at_a_time: false }
     }
 
     /// Loads `files`, then answers queries until `halt` or the end of the input.
     pub fn run(mut self, files: &[PathBuf]) -> ExitCode {
-        if self.input.is_interactive() {
+        if terminal::is_interactive() {
             eprintln!(
                 "Flora {}. Type `help.` for the commands, `halt.` to leave.",
                 env!("CARGO_PKG_VERSION")
@@ -96,7 +90,7 @@ impl Shell {
         loop {
             while let Some(end) = self.language.sentence_end(&pending) {
                 let sentence: String = pending.drain(..end).collect();
-                self.input.remember(sentence.trim());
+                terminal::remember(sentence.trim());
                 survive(self.obey(sentence.trim()))?;
                 self.engine.warn_of_undefined_methods();
             }
@@ -106,7 +100,7 @@ impl Shell {
                 Language::Flora => "flora ?- ",
                 Language::Prolog => "?- ",
             };
-            match self.input.line(prompt, || self.engine.names()) {
+            match terminal::line(prompt, || self.vocabulary()) {
                 Line::Text(line) if is_fresh => pending = line + "\n",
                 Line::Text(line) => pending += &(line + "\n"),
                 Line::Cancelled => pending.clear(),
@@ -117,9 +111,15 @@ impl Shell {
         }
     }
 
+    fn vocabulary(&self) -> Vocabulary {
+        let mut names = self.engine.names();
+        names.extend(commands::NAMES.map(str::to_owned));
+        Vocabulary { names, demos: demos::names().collect() }
+    }
+
     fn obey(&mut self, sentence: &str) -> Result<(), Stop> {
         // A Ctrl-C that came too late for one query is not meant for the next.
-        self.engine.interrupter().withdraw(Signal::Interrupt);
+        withdraw_ctrl_c(&self.engine.interrupter());
         match Command::read(sentence)? {
             None => return self.ask(sentence),
             Some(Command::Help) => print(commands::HELP)?,
@@ -134,11 +134,33 @@ impl Shell {
                     most => print(&format!("{most}\n"))?,
                 }
             }
-            Some(Command::Demo { name, text }) => {
-                self.engine.load_text(name, text, Language::Flora)?
-            }
+            Some(Command::ListDemos) => print(&demos::list())?,
+            Some(Command::Demo { name, options }) => self.run_demo(&name, &options)?,
         }
         Ok(())
+    }
+
+    /// `options` are those of `flconsult/2`, as text. A name that is no demo's may be a file's.
+    fn run_demo(&mut self, name: &str, options: &[String]) -> Result<(), Stop> {
+        let Some(demo) = demos::find(name) else {
+            self.engine.find(name)?.ok_or_else(demos::unknown)?;
+            let mut file = String::new();
+            Language::Flora.write_value(
+                &mut file,
+                Term::atom(name),
+                &[],
+                &Syntax::default().operators,
+            );
+            return self.ask(&format!("flconsult({file}, [{}])", options.join(",")));
+        };
+        let directives: String = options.iter().map(|option| format!(":- {option}.\n")).collect();
+        self.engine.load_text(demo.file, &(demo.text.to_owned() + &directives), Language::Flora)?;
+        self.give_verdict(Some(Truth::True))
+    }
+
+    fn give_verdict(&self, truth: Option<Truth>) -> Result<(), Stop> {
+        let rows = truth.map(|truth| Answer { values: Vec::new(), truth }).into_iter().collect();
+        Ok(self.screen.answers(&Answers { variables: Vec::new(), rows })?)
     }
 
     fn ask(&mut self, query: &str) -> Result<(), Stop> {
@@ -146,17 +168,21 @@ impl Shell {
             let answers = self.engine.query(query, self.language)?;
             return Ok(self.screen.answers(&answers)?);
         }
-        let input = &mut self.input;
         let mut wants_more = |variables: &[String], answer: &Answer| {
             let is_shown = print(&answer.shown(variables).to_string()).is_ok();
-            is_shown && !variables.is_empty() && input.wants_more()
+            is_shown && !variables.is_empty() && asks_for_more()
         };
         let found = self.engine.query_while(query, self.language, &mut wants_more)?;
-        let verdict = found.truth().map(|truth| Answer { values: Vec::new(), truth });
-        Ok(self
-            .screen
-            .answers(&Answers { variables: Vec::new(), rows: verdict.into_iter().collect() })?)
+        self.give_verdict(found.truth())
     }
+}
+
+fn asks_for_more() -> bool {
+    if !terminal::is_interactive() {
+        return terminal::piped_line_if(|line| matches!(line.trim(), "" | ";"))
+            .is_some_and(|reply| reply.trim() == ";");
+    }
+    matches!(terminal::line("`;` for more: ", Vocabulary::default), Line::Text(reply) if reply.trim() == ";")
 }
 
 fn print(text: &str) -> io::Result<()> {

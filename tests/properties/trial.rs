@@ -84,7 +84,13 @@ impl Listener for ErrorsOnly {
 impl Trial<'_> {
     pub fn start(&mut self) -> Session {
         self.transcript += &format!("% {:?}, {:?}\n", self.options.compiler, self.options.machine);
-        let engine = Engine::new(self.options.clone(), Arc::new(ErrorsOnly));
+        let mut engine = Engine::new(self.options.clone(), Arc::new(ErrorsOnly));
+        // Tracing must change no answer.
+        if cfg!(unix) && self.seed % 16 == 15 {
+            let trace = "debug_ctl(prompt, off), debug_ctl(redirect, '/dev/null'), trace";
+            self.transcript += &format!("%? {trace}.\n");
+            engine.query(trace, Language::Prolog).expect("tracing starts");
+        }
         let (interrupter, (leash, watchdog)) = (engine.interrupter(), mpsc::channel());
         thread::spawn(move || {
             if watchdog.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {

@@ -14,6 +14,9 @@ pub trait Host: Send + Sync {
     fn load(&self, machine: &mut Machine, request: LoadRequest<'_>) -> Outcome<()>;
 
     fn warn(&self, machine: &mut Machine, warning: Warning<'_>);
+
+    /// How the user wrote a goal or a `Name/Arity`, if the compiler has given it another name.
+    fn spell(&self, culprit: Term<'_>) -> Option<String>;
 }
 
 #[derive(Clone, Copy)]

@@ -8,6 +8,7 @@
 mod arithmetic;
 mod builtins;
 mod code;
+mod debugger;
 mod host;
 mod machine;
 mod program;
@@ -16,7 +17,8 @@ mod tabling;
 mod term;
 
 pub use arithmetic::{Number, functions};
-pub use builtins::{Builtin, builtins};
+pub use builtins::{Builtin, builtins, processor_time};
+pub use debugger::{Call, Debugger, Excerpt, Goal, Port, Ticket};
 pub use host::{Host, LoadRequest, Warning};
 pub use machine::{
     Exception, Interrupter, Machine, Origin, Outcome, Query, Settings, Signal, Truth,

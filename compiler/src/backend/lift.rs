@@ -89,7 +89,7 @@ impl<'a> Lifter<'a, '_, '_> {
         }
         let (arena, offset) = (self.output.arena, goal.offset().or(self.offset));
         let clause = Horn { args: arena.alloc_slice_copy(&args), body, offset };
-        Some(Term::apply(arena, self.output.invent("lifted", vec![clause]).name, &args, offset))
+        Some(Term::apply(arena, self.output.invent_lifted(clause).name, &args, offset))
     }
 
     /// Lets `rewrite` replace the arguments of `term` at these positions.

@@ -4,11 +4,13 @@ use std::ops::Range;
 
 use bumpalo::Bump;
 use flora_format::Offset;
-use flora_format::object::{Builder, Declaration, Definition, Entry, Goal, Object, PredicateId};
+use flora_format::object::{
+    Builder, Declaration, Definition, Entry, Goal, Object, PredicateId, Rule,
+};
 use flora_format::text::Lines;
 
 use super::clause::Horn;
-use super::codegen;
+use super::{codegen, store};
 use crate::Diagnostics;
 
 pub struct Output<'a, 'c> {
@@ -16,7 +18,7 @@ pub struct Output<'a, 'c> {
     pub builder: Builder,
     pub lines: Lines<'c>,
     pub diagnostics: &'c mut Diagnostics,
-    privates: Vec<(Private<'a>, Vec<Horn<'a>>)>,
+    privates: Vec<(Private<'a>, Vec<Horn<'a>>, Option<Rule>)>,
     names_tried: u32,
 }
 
@@ -43,8 +45,15 @@ impl<'a, 'c> Output<'a, 'c> {
             }
         };
         let predicate = self.builder.predicate(None, name, clauses[0].args.len() as u16);
-        self.privates.push((Private { name, predicate }, clauses));
+        self.privates.push((Private { name, predicate }, clauses, None));
         Private { name, predicate }
+    }
+
+    /// Defines a private predicate that stands for a goal, which is kept for the debugger.
+    pub fn invent_lifted(&mut self, clause: Horn<'a>) -> Private<'a> {
+        let (index, private) = (self.privates.len(), self.invent("lifted", vec![clause]));
+        self.privates[index].2 = Some(store::lifted(private.name, clause, self));
+        private
     }
 
     pub fn compile(&mut self, clause: Horn<'_>, rules: Range<u32>) -> Entry {
@@ -60,9 +69,10 @@ impl<'a, 'c> Output<'a, 'c> {
         goals: Vec<Goal>,
     ) -> Object {
         let mut private = Vec::new();
-        for (Private { name, predicate }, clauses) in std::mem::take(&mut self.privates) {
-            let entries = clauses.into_iter().map(|clause| self.compile(clause, 0..0)).collect();
-            definitions.push(Definition { predicate, entries, rules: Vec::new() });
+        for (Private { name, predicate }, clauses, rule) in std::mem::take(&mut self.privates) {
+            let kept = u32::from(rule.is_some());
+            let entries = clauses.into_iter().map(|clause| self.compile(clause, 0..kept)).collect();
+            definitions.push(Definition { predicate, entries, rules: rule.into_iter().collect() });
             private.push(self.builder.symbol(name));
         }
         let declarations = (declarations.into_iter())

@@ -2,6 +2,7 @@
 
 use flora_format::object::{PredicateId, Rows, Rule, Symbol, Word};
 use flora_format::{Clause, Term};
+use rustc_hash::FxHashMap;
 
 use super::clause::Horn;
 use super::deeply;
@@ -80,14 +81,27 @@ pub fn query(
         numbers[old] = names.len() as u32;
         names.push(goal.variables[old]);
     }
-    let term = renumbered(goal.term, &numbers, output);
+    let term = renumbered(goal.term, &|old| numbers[old as usize], output);
     let shown = shown.iter().map(|&(name, _)| output.builder.symbol(name)).collect();
     (shown, rule(term, &names, goal, output))
 }
 
-fn renumbered(term: Term<'_>, numbers: &[u32], output: &mut Output<'_, '_>) -> Word {
+/// The clause of a lifted goal, whose head has all its variables.
+pub fn lifted<'a>(name: &'a str, clause: Horn<'a>, output: &mut Output<'a, '_>) -> Rule {
+    let head = Term::apply(output.arena, name, clause.args, clause.offset);
+    let numbers: FxHashMap<u32, u32> = head.variables().zip(0..).collect();
+    let term = Term::apply(output.arena, ":-", &[head, clause.body], clause.offset);
+    let name = |number| output.builder.symbol(&format!("_{number}"));
+    Rule {
+        variables: (1..=numbers.len()).map(name).collect(),
+        term: renumbered(term, &|old| numbers[&old], output),
+        place: output.lines.place(clause.offset),
+    }
+}
+
+fn renumbered(term: Term<'_>, numbers: &impl Fn(u32) -> u32, output: &mut Output<'_, '_>) -> Word {
     match term {
-        Term::Var(old) => output.builder.word(Term::Var(numbers[old as usize])),
+        Term::Var(old) => output.builder.word(Term::Var(numbers(old))),
         Term::Compound(compound) => {
             let args = compound.args.iter().map(|&arg| deeply(|| renumbered(arg, numbers, output)));
             let (args, name) = (args.collect::<Vec<_>>(), output.builder.symbol(compound.name));

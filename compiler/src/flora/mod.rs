@@ -1,6 +1,7 @@
 //! The FLORA front end: `.flr` text to the logic IR, and values back to text.
 
 mod data;
+mod goals;
 mod lexer;
 mod literal;
 mod lower;
@@ -14,6 +15,7 @@ mod write;
 use bumpalo::Bump;
 use flora_format::{Clause, Term};
 
+pub use goals::{Callee, has_formula, is_inner_goal, spell_culprit, uniform_goal, write_goal};
 pub use lexer::{is_blank, sentence_end};
 pub use lower::has_equality;
 pub use write::{spell_goal, write_value};

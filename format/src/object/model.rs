@@ -86,7 +86,8 @@ pub struct Definition {
     pub predicate: PredicateId,
     /// In clause order.
     pub entries: Vec<Entry>,
-    /// The clauses behind the [`Code`] entries, as they were written. A private predicate has none.
+    /// The clauses behind the [`Code`] entries, as they were written. Of the private
+    /// predicates, only a lifted goal has one, and its head has the variables in order.
     pub rules: Vec<Rule>,
 }
 

@@ -91,8 +91,8 @@ fn definitions_fit_their_predicates() {
     check("places do not ascend", |it| code(it).places[1].0 = 11);
     check("without a name", |it| it.definitions[1].rules[0].variables.clear());
     check("no clause", |it| it.definitions[1].rules[0].term = word(Unpacked::Int(1)));
-    check("private predicate has rules", |it| {
-        it.definitions[2].rules.push(it.goals[0].rule.clone())
+    check("private predicate has several rules", |it| {
+        it.definitions[2].rules = vec![it.goals[0].rule.clone(); 2]
     });
     check("in edge/2, it is defined twice", |it| {
         let alias = it.predicates.push(it.predicates[it.definitions[0].predicate]);

@@ -206,6 +206,7 @@ fn holders(machine: &mut Machine, [heads, reach, list]: [Cell; 3]) -> Outcome<bo
 fn transaction(machine: &mut Machine, [name]: [Cell; 1]) -> Outcome<bool> {
     let Some(table) = machine.tables.current else { return Ok(true) };
     let goal = machine.table_goal(table, None);
+    let goal = machine.as_written(goal);
     let formal = machine.terms.build("tabled_update", &[name, goal]);
     let context = machine.terms.heap.variable();
     Err(Exception(machine.terms.apply(atom::ERROR, &[formal, context])))

@@ -1,6 +1,7 @@
 //! Control, negation, exceptions, and the primitives of the database.
 
 use super::Builtin;
+use crate::debugger::Goal;
 use crate::machine::{Exception, Machine, Outcome, Step, call_n, catch, clause, findall, retract};
 use crate::program::End;
 use crate::tabling::{certainly_not, condition, tnot};
@@ -102,6 +103,7 @@ pub const BUILTINS: &[Builtin] = &[
         warn,
         "Gives the warning `Kind(Culprit)`, once for each place."
     ),
+    deterministic!("$debug(+Request, -Reply)", debug, "Passes a request to the debugger."),
     deterministic!("assert(:Clause)", assertz, "As `assertz/1`."),
     deterministic!("assertz(:Clause)", assertz, "Adds a clause at the end of its predicate."),
     deterministic!(
@@ -160,6 +162,15 @@ fn warn(machine: &mut Machine, [kind, culprit]: [Cell; 2]) -> Outcome<bool> {
     let kind = machine.name_arg(kind)?;
     machine.warn_once(&kind, culprit, machine.last_calls[1]);
     Ok(true)
+}
+
+fn debug(machine: &mut Machine, [request, reply]: [Cell; 2]) -> Outcome<bool> {
+    let Some(debugger) = machine.tracing.debugger.clone() else {
+        return Err(machine.system_error("there is no debugger"));
+    };
+    let text = debugger.obey(machine, Goal(request))?;
+    let text = machine.terms.atom(&text);
+    Ok(machine.unify(reply, text))
 }
 
 fn assertz(machine: &mut Machine, [clause]: [Cell; 1]) -> Outcome<bool> {

@@ -20,6 +20,8 @@ mod tables;
 mod terms;
 mod text;
 
+pub(crate) use io::platform::await_input;
+pub use io::platform::processor_time;
 pub use table::Builtin;
 pub(crate) use table::install;
 

@@ -40,9 +40,15 @@ pub const BUILTINS: &[Builtin] = &[
 ];
 
 fn abolish_all(machine: &mut Machine, []: [Cell; 0]) -> Outcome<bool> {
-    machine.tables.invalidate_all();
-    machine.review_soon();
+    machine.abolish_all_tables();
     Ok(true)
+}
+
+impl Machine {
+    pub fn abolish_all_tables(&mut self) {
+        self.tables.invalidate_all();
+        self.review_soon();
+    }
 }
 
 fn calls(machine: &mut Machine, [goal, calls]: [Cell; 2]) -> Outcome<bool> {

@@ -112,6 +112,8 @@ impl Pc {
 pub struct BlockInfo {
     /// The user's file, if the code comes from one.
     pub source: Option<Arc<str>>,
+    /// Whether the running program has made the code.
+    pub is_asserted: std::cell::Cell<bool>,
     /// Each place holds from its position up to the next.
     pub places: Vec<(u32, Place)>,
     /// For each slot of the frame, the positions between its save and its last use.
@@ -120,6 +122,13 @@ pub struct BlockInfo {
     pub constants: Vec<Cell>,
     #[allow(clippy::vec_box, reason = "ops point at the switches")]
     pub switches: Vec<Box<Switch>>,
+}
+
+impl BlockInfo {
+    /// Whether the code is neither the library's nor derived from the axioms.
+    pub fn is_users(&self) -> bool {
+        self.source.is_some() || self.is_asserted.get()
+    }
 }
 
 /// A position in a block.
@@ -174,6 +183,10 @@ impl Block {
         self.info.source.is_some()
     }
 
+    pub fn set_asserted(&self, is_asserted: bool) {
+        self.info.is_asserted.set(is_asserted);
+    }
+
     pub fn constants(&self) -> &[Cell] {
         &self.info.constants
     }
@@ -203,6 +216,11 @@ impl Link {
         });
         link.unlink();
         link
+    }
+
+    pub fn predicate(&self) -> PredicateId {
+        let Op::Unlinked(predicate) = self.stub else { unreachable!("the stub never changes") };
+        predicate
     }
 
     pub fn reference(&self) -> LinkRef {

@@ -22,6 +22,8 @@ pub enum Signal {
     Timeout = 2,
     /// A timeout that nothing catches.
     FinalTimeout = 3,
+    /// An interrupt that nothing catches.
+    FinalInterrupt = 4,
 }
 
 #[derive(Default)]
@@ -39,6 +41,10 @@ impl Interrupter {
     pub fn send(&self, signal: Signal) {
         self.0.signal.store(signal as u8, Ordering::SeqCst);
         self.0.heap_limit.store(0, Ordering::SeqCst);
+    }
+
+    pub(crate) fn is_pending(&self) -> bool {
+        self.0.signal.load(Ordering::SeqCst) != 0
     }
 
     /// Takes back a signal that has not been noticed, and says whether there was one.
@@ -168,7 +174,7 @@ impl Machine {
         }
 
         self.terms.heap.reserve(0);
-        let limit = if collect_always {
+        let limit = if collect_always || self.tracing.is_on {
             0
         } else {
             self.terms.heap.limit().min(self.attention.collect_at).bits()
@@ -182,12 +188,16 @@ impl Machine {
     #[inline]
     pub(crate) fn heed_signal(&mut self) -> Outcome<()> {
         const INTERRUPT: u8 = Signal::Interrupt as u8;
+        const FINAL_INTERRUPT: u8 = Signal::FinalInterrupt as u8;
         if self.attention.shared.signal.load(Ordering::SeqCst) == 0 {
             return Ok(());
         }
         match self.attention.shared.signal.swap(0, Ordering::SeqCst) {
             0 => Ok(()),
-            INTERRUPT => Err(self.simple_error("system_error", "interrupted")),
+            signal @ (INTERRUPT | FINAL_INTERRUPT) => {
+                self.attention.is_fatal = signal == FINAL_INTERRUPT;
+                Err(self.system_error("interrupted"))
+            }
             signal => {
                 self.attention.is_fatal = signal == Signal::FinalTimeout as u8;
                 Err(self.out_of("time"))
@@ -240,6 +250,7 @@ impl Machine {
             return self.terms.heap.variable();
         };
         let (goal, _) = self.terms.heap.skeleton(self.program[id].functor);
+        let goal = self.as_written(goal);
         self.terms.build(kind, &[goal])
     }
 }

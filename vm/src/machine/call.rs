@@ -95,7 +95,7 @@ impl Machine {
     pub(crate) fn enter(&mut self, predicate: PredicateId, args: impl Iterator<Item = Cell>) -> Pc {
         self.registers.0.iter_mut().zip(args).for_each(|(register, arg)| *register = arg);
         if self.needs_attention() {
-            self.roll_back();
+            return self.enter_attentively(predicate);
         }
         self.stacks.entry_choice = self.stacks.choice;
         self.program[predicate].link.entry()
@@ -207,6 +207,7 @@ impl Machine {
         };
         let goal = self.terms.heap.compound(functor, self.registers.0.iter().copied());
         self.registers.0[0] = self.terms.apply(atom::COLON, &[Cell::atom(module), goal]);
+        self.expect_relinking(predicate);
         Ok(hook)
     }
 

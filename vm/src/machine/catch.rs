@@ -73,6 +73,9 @@ impl Machine {
                     }
                 }
             }
+            if catchable {
+                self.abandon_box(choice, &mut frame);
+            }
             self.abandon_bag(choice);
             self.abandon_tables(choice);
             self.pop_choice();

@@ -8,6 +8,7 @@ use flora_format::object::Place;
 
 use super::Machine;
 use crate::code::{Op, Pc};
+use crate::debugger::Goal;
 use crate::host::Warning;
 use crate::term::{Args, Atom, Cell, Functor, View, atom};
 
@@ -129,9 +130,27 @@ impl Machine {
     #[cold]
     fn error_of(&mut self, kind: &str, words: &[&str], culprits: &[Cell]) -> Exception {
         let mut args: Vec<Cell> = words.iter().map(|word| self.terms.atom(word)).collect();
-        args.extend(culprits);
+        args.extend(culprits.iter().map(|&culprit| self.as_written(culprit)));
         let formal = self.terms.build(kind, &args);
         self.error(formal)
+    }
+
+    /// A culprit that has a name of the compiler's becomes an atom, with the user's spelling.
+    #[cold]
+    pub(crate) fn as_written(&mut self, culprit: Cell) -> Cell {
+        let named = match culprit.callable() {
+            Some((functor, args)) if functor == self.terms.functor("/", 2) => args.get(0),
+            _ => culprit,
+        };
+        let shown = match self.name_of(Goal(named)) {
+            // Only a negation gives a lifted goal a table.
+            name if name.starts_with("$private") => self.terms.build("tnot", &[culprit]),
+            name if name.contains('[') && name != "[]" => culprit,
+            _ => return culprit,
+        };
+        let arena = Bump::new();
+        let shown = self.excerpt(Goal(shown), &arena).term;
+        self.host.spell(shown).map_or(culprit, |text| self.terms.atom(&text))
     }
 
     pub(crate) fn instantiation_error(&mut self) -> Exception {

@@ -7,6 +7,7 @@ mod collect;
 mod error;
 mod findall;
 mod journal;
+mod ports;
 mod query;
 mod run;
 mod select;
@@ -81,6 +82,7 @@ pub struct Machine {
     /// Where the latest exception was raised.
     pub(crate) thrown_at: Option<Origin>,
     is_rethrowing: bool,
+    pub(crate) tracing: ports::Tracing,
     /// For each open query, the user's call that it was started under.
     callers: Vec<Pc>,
     bags: Vec<findall::Bag>,
@@ -116,6 +118,7 @@ impl Machine {
             syntax: Syntax::default(),
             thrown_at: None,
             is_rethrowing: false,
+            tracing: ports::Tracing::default(),
             callers: Vec::new(),
             bags: Vec::new(),
             warned: FxHashSet::default(),
@@ -125,6 +128,7 @@ impl Machine {
             registers: Registers::new(),
         });
         builtins::install(&mut machine);
+        machine.make_input_interruptible();
         ["system", "user"].into_iter().for_each(|module| machine.provide_module(module));
         machine
     }

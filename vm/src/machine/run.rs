@@ -338,7 +338,7 @@ impl Machine {
     fn call_link(&mut self, link: LinkRef, user: bool, pc: Pc) -> Outcome<Pc> {
         self.last_calls[usize::from(user)] = pc;
         if self.needs_attention() {
-            self.attend(link.get().arity)?;
+            return self.call_attentively(link, pc);
         }
         self.stacks.entry_choice = self.stacks.choice;
         Ok(link.get().target(&self.registers))

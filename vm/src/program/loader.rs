@@ -380,10 +380,16 @@ impl Machine {
             Box::new(Buried { source, clauses: rules.iter().map(stored).collect() })
         });
         self.program[id].buries_facts |= buried.is_some();
+        // The debugger shows a lifted goal as it was written.
+        let is_lifted = self.program[id].private && source.is_some();
+        let lifted = rules
+            .first()
+            .filter(|_| is_lifted)
+            .map(|rule| names.stored(rule.term, &mut self.terms));
         let clause = Clause {
             buried,
             code: names.translate(code, source, &mut self.terms),
-            source: source_term.filter(|_| is_exact),
+            source: lifted.or(source_term.filter(|_| is_exact)),
         };
         self.program[id].relation.push(&words, Body::Clause(Arc::new(clause)), false);
     }

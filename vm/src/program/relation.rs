@@ -32,6 +32,7 @@ pub enum Body {
 pub struct Clause {
     pub code: Block,
     /// In a dynamic predicate, the stored body. It shares its variables with the entry's words.
+    /// In a lifted goal's predicate, the whole stored clause.
     pub source: Option<Cell>,
     /// Its clauses, if one is a fact that the entry's words do not spell out.
     pub buried: Option<Box<Buried>>,

@@ -134,6 +134,7 @@ impl Machine {
             Body::Fact
         } else if let Some(code) = self.compile(module, head, body, origin)? {
             self.charge(code.bytes());
+            code.set_asserted(!self.program[id].derived);
             Body::Clause(Arc::new(Clause { code, source: Some(stored), buried: None }))
         } else {
             Body::Term(stored)

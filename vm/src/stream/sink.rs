@@ -57,6 +57,12 @@ impl Sink {
         }
     }
 
+    /// Ends an unfinished line, if this is a terminal.
+    pub fn finish_watched_line(&mut self) -> io::Result<()> {
+        let is_open = matches!(self.flushing, Flushing::EachLine) && self.position.column > 0;
+        if is_open { self.put_text("\n") } else { Ok(()) }
+    }
+
     pub fn put_byte(&mut self, byte: u8) -> io::Result<()> {
         self.writer.write_all(&[byte])?;
         self.position.byte += 1;

@@ -2,12 +2,14 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use flora_format::text::{ClauseSearch, convert_characters, search_clause_end};
 
 use super::{EofAction, Kind, Position};
+use crate::Interrupter;
+use crate::builtins::await_input;
 
 const CHUNK: usize = 1 << 15;
 const BYTE_ORDER_MARK: &str = "\u{feff}";
@@ -27,6 +29,8 @@ impl From<io::Error> for ReadFault {
 pub struct Source {
     /// Without one, this is the standard input.
     file: Option<Arc<File>>,
+    /// Its signals end the wait for a terminal.
+    pub interrupter: Option<Interrupter>,
     kind: Kind,
     eof_action: EofAction,
     /// What has been fetched and not decoded. A binary stream decodes nothing.
@@ -52,6 +56,7 @@ impl Source {
     fn new(file: Option<Arc<File>>, kind: Kind, eof_action: EofAction) -> Source {
         Source {
             file,
+            interrupter: None,
             kind,
             eof_action,
             bytes: VecDeque::new(),
@@ -240,6 +245,15 @@ impl Source {
         }
     }
 
+    fn await_terminal(&self) -> io::Result<()> {
+        while io::stdin().is_terminal() && !await_input() {
+            if self.interrupter.as_ref().is_some_and(Interrupter::is_pending) {
+                return Err(io::ErrorKind::Interrupted.into());
+            }
+        }
+        Ok(())
+    }
+
     /// Gets more bytes from the device, or gives `false` at its end.
     fn fetch(&mut self) -> io::Result<bool> {
         if self.is_drained {
@@ -253,7 +267,10 @@ impl Source {
                 file.read(&mut chunk)?
             }
             // No more than a line, for a top level may share this input.
-            None => io::stdin().lock().read_until(b'\n', &mut chunk)?,
+            None => {
+                self.await_terminal()?;
+                io::stdin().lock().read_until(b'\n', &mut chunk)?
+            }
         };
         self.bytes.extend(&chunk[..count]);
         self.is_drained = count == 0;

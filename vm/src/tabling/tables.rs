@@ -172,6 +172,10 @@ impl Tables {
         self.schedule.returns.iter().copied()
     }
 
+    pub fn suspended_calls(&self) -> usize {
+        self.schedule.consumers.len()
+    }
+
     pub fn mark(&self, marks: &mut Marks) {
         let calls = self.calls.iter().flatten().map(|calls| &calls.tuples);
         let answers = self.tables.values().map(|table| &table.answers);

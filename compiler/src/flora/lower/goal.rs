@@ -130,7 +130,13 @@ impl<'a> Lowering<'a> {
             }
             _ => {}
         }
-        let goal = match self.modes.of(name, args.len()).map(<[Mode]>::to_vec) {
+        let modes = match (name, args) {
+            ("spy" | "nospy", [point]) if matches!(point.ungrouped().node, Node::Molecule(..)) => {
+                Some(&[Mode::Goal][..])
+            }
+            _ => self.modes.of(name, args.len()),
+        };
+        let goal = match modes.map(<[Mode]>::to_vec) {
             Some(modes) => self.meta_predicate(name, args, &modes, offset),
             None => {
                 let args = self.terms(args);

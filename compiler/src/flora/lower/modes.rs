@@ -32,6 +32,12 @@ impl Modes {
         modes
     }
 
+    /// Whether this argument of a built-in is a formula.
+    pub(in crate::flora) fn is_goal(name: &str, arity: usize, index: usize) -> bool {
+        let is_goal = |modes: &[Mode]| matches!(modes[index], Mode::Goal | Mode::GroupedGoal);
+        Modes::default().of(name, arity).is_some_and(is_goal)
+    }
+
     pub(super) fn declare(&mut self, name: &str, modes: Vec<Mode>) {
         self.0.entry(name.into()).or_default().insert(modes.len(), modes);
     }

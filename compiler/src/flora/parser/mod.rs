@@ -153,6 +153,10 @@ impl<'t, 'd> Parser<'t, 'd> {
     fn lone_query(&mut self) -> Parsed<Form<'t>> {
         self.eat(Kind::Query);
         let goal = self.formula()?;
+        if self.spelling() == ":-" {
+            let hint = "put the rule in a file, or add it with `assert((Head :- Body))`";
+            return Err(self.error("a rule is not a query", hint));
+        }
         if !self.eat(Kind::FullStop) && !self.at(Kind::EndOfText) {
             return Err(self.expected("an operator, `,` or the end of the query"));
         }

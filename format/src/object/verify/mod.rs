@@ -137,7 +137,7 @@ impl Verifier<'_> {
     fn definition(&self, definition: &Definition, predicate: Predicate) -> Check {
         let Definition { entries, rules, .. } = definition;
         let private = self.private.contains(&predicate.name);
-        require(!private || rules.is_empty(), "a private predicate has rules")?;
+        require(!private || rules.len() <= 1, "a private predicate has several rules")?;
         for rule in rules {
             self.rule(rule)?;
             require(self.words.is_callable(rule.term), "a rule is no clause")?;

@@ -19,6 +19,22 @@ impl Machine {
         self.environment.streams.redirect_output(output);
     }
 
+    /// Lets a signal end a read from the terminal.
+    pub(crate) fn make_input_interruptible(&mut self) {
+        let interrupter = self.interrupter();
+        if let Channel::Input(source) = &mut self.environment.streams[USER_INPUT].channel {
+            source.interrupter = Some(interrupter);
+        }
+    }
+
+    /// Flushes before the host writes. On a terminal, that then starts a line of its own.
+    pub fn yield_output(&mut self) -> io::Result<()> {
+        if let Channel::Output(sink) = &mut self.environment.streams[USER_OUTPUT].channel {
+            sink.finish_watched_line()?;
+        }
+        self.flush_output()
+    }
+
     /// Writes out what the program has written to `user_output` and to the files that are open.
     pub fn flush_output(&mut self) -> io::Result<()> {
         self.environment.streams.flush_all()
@@ -115,6 +131,7 @@ impl Machine {
         };
         outcome.map_err(|fault| match fault {
             ReadFault::PastEnd => self.refusal("input", "past_end_of_stream", name, id),
+            ReadFault::System(_) if let Err(signalled) = self.heed_signal() => signalled,
             ReadFault::System(error) => self.stream_failure("read", id, &error),
             ReadFault::NotUtf8 => {
                 let character = self.terms.atom("character");

@@ -4,7 +4,7 @@ mod access;
 pub mod characters;
 pub mod flags;
 pub mod format;
-mod platform;
+pub mod platform;
 pub mod printf;
 pub mod reading;
 pub mod streams;

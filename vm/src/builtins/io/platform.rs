@@ -14,6 +14,20 @@ pub fn processor_time() -> Option<Duration> {
     None
 }
 
+/// Waits a little for the standard input, and says whether reading it would not block.
+#[cfg(unix)]
+pub fn await_input() -> bool {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    let (input, moment) = (std::io::stdin(), Timespec { tv_sec: 0, tv_nsec: 50_000_000 });
+    let ready = poll(&mut [PollFd::new(&input, PollFlags::IN)], Some(&moment));
+    !matches!(ready, Ok(0) | Err(rustix::io::Errno::INTR))
+}
+
+#[cfg(not(unix))]
+pub fn await_input() -> bool {
+    true
+}
+
 pub fn shell_command(line: &str) -> Command {
     let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
     let mut command = Command::new(shell);
