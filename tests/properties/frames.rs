@@ -13,7 +13,7 @@ use crate::logic::{Atom, Goal, Name, Rule, program_text};
 use crate::model::Model;
 use crate::trial::{Session, Trial, run};
 
-const OBJECTS: [Name; 6] = ["a", "b", "c", "d", "e", "f"];
+pub const OBJECTS: [Name; 6] = ["a", "b", "c", "d", "e", "f"];
 
 /// Each arrow, and the one that gives its defaults.
 const ARROWS: [[Name; 2]; 4] = [["->", "*->"], ["->>", "*->>"], ["->@", "*->@"], ["->>@", "*->>@"]];
@@ -59,7 +59,7 @@ fn axioms() -> Vec<Rule> {
     rules
 }
 
-fn model(rules: &[Rule]) -> Model {
+pub fn model(rules: &[Rule]) -> Model {
     let facts = rules.iter().filter(|rule| rule.body.is_empty());
     let names = facts.flat_map(|fact| &fact.head.arguments).filter(|name| OBJECTS.contains(name));
     let mentions =
@@ -67,7 +67,7 @@ fn model(rules: &[Rule]) -> Model {
     Model::of(&[mentions.collect(), rules.to_vec(), axioms()].concat(), None)
 }
 
-fn flora(atom: &Atom) -> String {
+pub fn flora(atom: &Atom) -> String {
     match (atom.predicate, atom.arguments.as_slice()) {
         (_, [object]) => format!("{object}[]"),
         ("isa", [object, class]) => format!("{object}:{class}"),
@@ -87,17 +87,17 @@ fn method(role: Name, arrow: Name) -> Atom {
 
 /// What a program's rules may derive. The closure takes a shorter way where facts settle a question.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Derived {
+pub enum Derived {
     Values,
     Defaults,
     Members,
     Subclasses,
 }
 
-struct Program {
-    rules: Vec<Rule>,
+pub struct Program {
+    pub rules: Vec<Rule>,
     /// Templates for goals.
-    goals: Vec<Atom>,
+    pub goals: Vec<Atom>,
 }
 
 fn hierarchy(rng: &mut Rng) -> Vec<Rule> {
@@ -116,7 +116,7 @@ fn hierarchy(rng: &mut Rng) -> Vec<Rule> {
     facts
 }
 
-fn program(rng: &mut Rng, derived: Derived) -> Program {
+pub fn program(rng: &mut Rng, derived: Derived) -> Program {
     // With few arrows, facts and rules often meet.
     let arrows: Vec<_> = (0..rng.usize(1..=2)).map(|_| pick(rng, &ARROWS)).collect();
     let mut rules = hierarchy(rng);
@@ -152,7 +152,7 @@ fn program(rng: &mut Rng, derived: Derived) -> Program {
     Program { rules, goals }
 }
 
-fn ask(trial: &mut Trial, session: &mut Session, goals: &[Atom], model: &Model) {
+pub fn ask(trial: &mut Trial, session: &mut Session, goals: &[Atom], model: &Model) {
     let mut writer = Writer::new(&mut trial.rng, &OBJECTS, goals).showing();
     let (goal, variables) = (writer.query(), writer.bound());
     let (query, answers) = (goal.text(flora), model.answers(&goal, &variables));
