@@ -79,6 +79,8 @@ pub(super) enum Node<'t> {
     /// The condition and the two branches. A missing `else` is the empty conjunction.
     If(&'t [Expr<'t>; 3]),
     Aggregate(&'t Aggregate<'t>),
+    /// `sum{List}`
+    ListAggregate(Aggregator, &'t Expr<'t>),
     /// An object and the last thing said about it, so `a:b[m->c]` is two of these.
     Molecule(&'t Expr<'t>, &'t Property<'t>),
     /// An object and the last step from it, with the arrow that the step follows.

@@ -135,7 +135,7 @@ impl<'a> Translator<'a> {
                 let named = wrapper.map(|wrapper| (wrapper, self.name(wrapper)));
                 self.atom(&atom, named)
             }
-            Formula::Variable(number, at) => Term::apply(arena, "call", &[Term::Var(number)], at),
+            Formula::Variable(number, at) => Term::apply(arena, "$call", &[Term::Var(number)], at),
             Formula::Cut(offset) => Term::Atom("!", offset),
             Formula::And(parts) => self.chain(",", parts).unwrap_or(Term::atom("true")),
             Formula::Or(parts) => self.chain(";", parts).unwrap_or(Term::atom("fail")),

@@ -39,6 +39,11 @@ pub const BUILTINS: &[Builtin] = &[
         "`Goal` has no solution. An undefined one counts as a solution."
     ),
     control!("call(:Goal)", call_n::<1>, "Runs a goal. A cut in it is local to it."),
+    control!(
+        "$call(:Goal)",
+        call_n::<1>,
+        "A variable goal, which a program's own `call/1` leaves alone."
+    ),
     control!("call(:Goal, ?A)", call_n::<2>, "Runs a goal with one more argument."),
     control!("call(:Goal, ?A, ?B)", call_n::<3>, "Runs a goal with two more arguments."),
     control!("call(:Goal, ?A, ?B, ?C)", call_n::<4>, "Runs a goal with three more arguments."),

@@ -137,7 +137,7 @@ impl<'t> Lowering<'t, '_> {
             let (colon, module) = (self.builder.symbol(":"), self.arg(Term::atom(module)));
             goal = self.compound(colon, &[module, goal]);
         }
-        Goal::Call(self.builder.predicate(None, "call", 1), self.arena.alloc([goal]))
+        Goal::Call(self.builder.predicate(None, "$call", 1), self.arena.alloc([goal]))
     }
 
     fn conditional(&mut self, conditional: Conditional<'_>, scope: Scope<'_>) {

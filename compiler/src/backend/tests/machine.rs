@@ -54,7 +54,7 @@ impl<'a> Machine<'a> {
     /// Pushes a choice point for each clause, for backtracking to take the first.
     fn call(&mut self, goal: &Cell, caller: &Thread<'a>) {
         let Cell::Apply(name, args) = goal else { unreachable!("all goals are callable") };
-        if &**name == "call" {
+        if matches!(&**name, "call" | "$call") {
             return self.call(&args[0], caller);
         }
         let object = self.object;

@@ -88,7 +88,11 @@ impl<'a> Lowering<'a> {
             Node::Apply(functor, _) if matches!(functor.ungrouped().node, Node::Variable(_)) => {
                 self.invalid(functor.span, "variable functors in declarations and patterns")
             }
-            Node::Molecule(..) | Node::Path(..) | Node::Aggregate(_) | Node::Invocation(_) => {
+            Node::Molecule(..)
+            | Node::Path(..)
+            | Node::Aggregate(_)
+            | Node::ListAggregate(..)
+            | Node::Invocation(_) => {
                 let message = "molecules, paths and aggregates are not supported here";
                 self.error(expr.span, message, "this place takes a plain term, such as `p/2`");
                 INVALID

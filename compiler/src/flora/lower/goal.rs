@@ -51,7 +51,10 @@ impl<'a> Lowering<'a> {
                 let hint = "a goal is a molecule, a path, a comparison or a predicate";
                 self.error(expr.span, "this value is not a goal", hint);
             }
-            Node::Sign(..) | Node::Arithmetic(..) | Node::Aggregate(_) => {
+            Node::Sign(..)
+            | Node::Arithmetic(..)
+            | Node::Aggregate(_)
+            | Node::ListAggregate(..) => {
                 let hint = "compare it with something, or name its value with `X = …`";
                 self.error(expr.span, "this is a computation, not a goal", hint);
             }

@@ -6,7 +6,7 @@ use super::{Lowering, Position};
 use crate::flora::literal;
 use crate::flora::skeleton::APPLY;
 use crate::flora::syntax::{self, Expr, Invocation, Item, Node, Property, Span};
-use crate::logic::{Aggregate, Arrow, Atom, Formula, Relation, recurse};
+use crate::logic::{Aggregate, Aggregator, Arrow, Atom, Formula, Relation, recurse};
 
 /// Stands for a term that an error has been reported about.
 pub(super) const INVALID: Term<'static> = Term::NIL;
@@ -35,6 +35,9 @@ impl<'a> Lowering<'a> {
                 self.path(expr.span, object, arrow, method, target)
             }
             Node::Aggregate(aggregate) => self.aggregate(aggregate, target, expr.offset()),
+            Node::ListAggregate(operator, list) => {
+                self.list_aggregate(operator, list, target, expr.offset())
+            }
             Node::Sign(..) | Node::Arithmetic(..) => self.arithmetic(expr, target),
             _ => self.structure(expr, Self::term),
         })
@@ -150,13 +153,27 @@ impl<'a> Lowering<'a> {
         offset: Offset,
     ) -> Term<'a> {
         let groups = self.terms(aggregate.groups);
-
         let (value, goal) = (self.term(&aggregate.value), self.formula(&aggregate.goal));
-
         let (operator, result) =
             (aggregate.operator, target.unwrap_or_else(|| self.fresh_variable()));
         let aggregate = Aggregate { operator, value, groups, goal, result, offset };
         self.goals.push(Formula::Aggregate(self.arena.alloc(aggregate)));
+        if operator.gives_number() {
+            self.note_number(result);
+        }
+        result
+    }
+
+    fn list_aggregate(
+        &mut self,
+        operator: Aggregator,
+        list: &Expr<'_>,
+        target: Option<Term<'a>>,
+        offset: Offset,
+    ) -> Term<'a> {
+        let list = self.within(Position::Body, |lowering| lowering.term(list));
+        let result = target.unwrap_or_else(|| self.fresh_variable());
+        self.call("$aggregate_list", &[Term::atom(operator.name()), list, result], offset);
         if operator.gives_number() {
             self.note_number(result);
         }

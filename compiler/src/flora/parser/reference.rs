@@ -236,6 +236,12 @@ impl<'t> Parser<'t, '_> {
         let operator = Aggregator::ALL.into_iter().find(|known| known.name() == spelling);
         let operator = operator.ok_or_else(|| self.unknown_aggregate(name.span))?;
         self.advance();
+        if self.at_list_operand() {
+            let list = self.nested(Self::value)?;
+            self.expect(Kind::CloseBrace, "`}` after the list")?;
+            let node = Node::ListAggregate(operator, self.tree.alloc(list));
+            return Ok(self.close(name.span.start, node));
+        }
         let nested = std::mem::replace(&mut self.in_aggregate, true);
         let value = self.aggregate_variable(true)?;
         let mut groups: &[_] = &[];
@@ -252,6 +258,16 @@ impl<'t> Parser<'t, '_> {
         let aggregate = self.tree.alloc(Aggregate { operator, value, groups, goal });
         self.check_aggregate(aggregate);
         Ok(self.close(name.span.start, Node::Aggregate(aggregate)))
+    }
+
+    /// Whether a list starts here: one that is written out, or a variable, a path or an aggregate.
+    fn at_list_operand(&self) -> bool {
+        use Kind::{Bang, CloseBrace, Dot, DoubleBang, DoubleDot, OpenBrace};
+        matches!(self.token.kind, Kind::OpenBracket | Kind::OpenParen)
+            || matches!(
+                self.peek().kind,
+                CloseBrace | OpenBrace | Dot | DoubleDot | Bang | DoubleBang
+            )
     }
 
     fn aggregate_variable(&mut self, local: bool) -> Parsed<Expr<'t>> {
