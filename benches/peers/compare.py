@@ -12,6 +12,7 @@ import math
 import os
 import shutil
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -110,7 +111,7 @@ def contenders(work: Workload, options: Namespace) -> dict[str, tuple[Engine, st
     found: dict[str, tuple[Engine, str]] = {}
     if (options.bin / "florarun").exists():
         found["flora"] = (flora, "flr" if "flr" in work.sources else "P")
-        if work.group == "frames":
+        if "flr" in work.sources and work.group != "load":
             found["flora-P"] = (flora, "P")
     if "XSB" in os.environ:
         found["xsb"] = (xsb, "P")
@@ -127,9 +128,19 @@ def speedup(row: dict[str, Figures]) -> float | None:
     return min(peers) / row["flora"]["s"] if peers and "s" in row.get("flora", {}) else None
 
 
+def print_means(results: dict[str, Figures]) -> None:
+    """A mean over a part of a group says so."""
+    for group, names in workloads.GROUPS.items():
+        ratios = [results[n]["speedup"] for n in names if results.get(n, {}).get("speedup")]
+        if ratios:
+            part = f" of {len(ratios)} out of {len(names)}" if len(ratios) < len(names) else ""
+            print(f"{group:6} geometric mean{part} => {statistics.geometric_mean(ratios):.2f}x")
+
+
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="workloads (default: all)")
+    parser.add_argument("names", nargs="*", type=workloads.known,
+                        help="workloads or groups (default: all)")
     parser.add_argument("--bin", type=lambda p: Path(p).resolve(), default="target/release")
     parser.add_argument("--only", type=lambda s: s.split(","), help="engines, such as flora,xsb")
     for tool in ("florac", "florarun"):
@@ -142,7 +153,7 @@ def main() -> bool:
     parser.add_argument("--json", type=lambda p: Path(p).resolve(), help="also write figures here")
     options = parser.parse_args()
     results: dict[str, Figures] = {}
-    for name in options.names or workloads.ALL:
+    for name in workloads.select(options.names):
         work = workloads.build(name, options.seed, options.scale)
         row = {who: measure(*how, work, options) for who, how in contenders(work, options).items()}
         cells = [f"{who} {r['s']:.3f}s {r['mib']:.0f}M" if "s" in r else f"{who} {r['failed']}"
@@ -151,6 +162,7 @@ def main() -> bool:
         print(f"{work.group:6} {name:16}", " | ".join(cells),
               f"=> {ratio:.2f}x" if ratio else "", flush=True)
         results[name] = {"group": work.group, "speedup": ratio, **row}
+    print_means(results)
     if options.json:
         options.json.write_text(json.dumps(results, indent=1))
     return any("failed" in row.get("flora", {}) for row in results.values())
