@@ -16,3 +16,8 @@ pub use engine::{
 };
 pub use flora_compiler::Language;
 pub use flora_vm::{Interrupter, Settings, Signal, Truth};
+
+pub type Allocator = flora_vm::Allocator<mimalloc::MiMalloc>;
+
+/// The global allocator of the commands. With another, large tables take more time and memory.
+pub const ALLOCATOR: Allocator = flora_vm::Allocator(mimalloc::MiMalloc);

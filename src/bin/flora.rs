@@ -10,7 +10,7 @@ use flora::run::EngineFlags;
 use flora::shell::Shell;
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: flora::Allocator = flora::ALLOCATOR;
 
 const EXAMPLES: &str = "\
 Examples:

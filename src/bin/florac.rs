@@ -11,7 +11,7 @@ use flora::module_path::ModulePath;
 use flora_compiler::Options;
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: flora::Allocator = flora::ALLOCATOR;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -10,7 +10,7 @@ use flora::Language;
 use flora::run::{EngineFlags, Run, parse_language};
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: flora::Allocator = flora::ALLOCATOR;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,6 +5,7 @@
 
 #![deny(unsafe_code)]
 
+mod allocator;
 mod arithmetic;
 mod builtins;
 mod code;
@@ -16,6 +17,7 @@ mod stream;
 mod tabling;
 mod term;
 
+pub use allocator::Allocator;
 pub use arithmetic::{Number, functions};
 pub use builtins::{Builtin, builtins, processor_time};
 pub use debugger::{Call, Debugger, Excerpt, Goal, Port, Ticket};

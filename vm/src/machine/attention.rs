@@ -6,7 +6,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
 
-use super::{Exception, Machine, Outcome, Settings};
+use super::{Bag, Exception, Machine, Outcome, Settings};
 use crate::term::{Addr, Cell, Heap, Undo, atom};
 
 const CELL: usize = size_of::<Cell>();
@@ -213,7 +213,7 @@ impl Machine {
         if sweep_pool {
             self.sweep_pool(arity);
         }
-        let bags: usize = self.bags.iter().map(|bag| size_of_val(bag.solutions.cells())).sum();
+        let bags: usize = self.bags.iter().map(Bag::bytes).sum();
         let stored = self.program.bytes() + self.tables.bytes() + self.pool_bytes() + bags;
         self.attention.stored = stored;
         let memory = self.attention.settings.memory;
@@ -241,7 +241,7 @@ impl Machine {
         let tables = self.tables.bytes_by_predicate().map(|(id, bytes)| (bytes, "table", id));
         let dynamic = self.program.iter().filter(|(_, predicate)| predicate.dynamic);
         let clauses = dynamic.map(|(id, predicate)| (predicate.relation.bytes(), "clauses", id));
-        let bags: usize = self.bags.iter().map(|bag| size_of_val(bag.solutions.cells())).sum();
+        let bags: usize = self.bags.iter().map(Bag::bytes).sum();
         let stacks = self.busiest_predicate().map(|id| (self.stack_bytes() + bags, "stacks", id));
         // A store is to blame only if it is a fair share of all.
         let share = self.memory_used().max(REVIEW_STEP) / 8;

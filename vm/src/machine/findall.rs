@@ -1,13 +1,62 @@
-//! Collecting all solutions of a goal.
+//! Collecting or counting all solutions of a goal.
 
 use super::{Choice, Machine, Step};
 use crate::code::{Op, Pc};
-use crate::term::{Cell, Record, atom};
+use crate::term::{Cell, Heap, Marks, Record, atom};
 
+/// The solutions so far of one `findall`, or their number.
 #[derive(Default)]
 pub struct Bag {
-    pub solutions: Record,
+    /// Constants and the pool's terms as they are, and others as pointers into `copies`.
+    items: Vec<Cell>,
+    copies: Record,
+    /// If only that is wanted.
+    count: Option<usize>,
     has_undefined: bool,
+}
+
+impl Bag {
+    #[inline(always)]
+    fn add(&mut self, heap: &Heap, term: Cell) {
+        match &mut self.count {
+            Some(count) => *count += 1,
+            None => self.items.push(self.copies.detach(heap, term)),
+        }
+    }
+
+    /// Adds terms that do not lie on the heap.
+    #[inline(always)]
+    pub fn add_stored(&mut self, words: impl Iterator<Item = Cell>) {
+        match &mut self.count {
+            Some(count) => *count += words.count(),
+            None => self.items.extend(words),
+        }
+    }
+
+    /// The count, or the list of the items, ending in `tail`.
+    fn into_term(self, heap: &mut Heap, tail: Cell) -> Cell {
+        /// A long list is built from its end, in steps, so that the items free what it takes.
+        const STEP: usize = 1 << 18;
+        let Bag { mut items, copies, count: None, .. } = self else {
+            return Cell::count(self.count.unwrap_or_default());
+        };
+        let (attach, mut list) = (copies.restore_detached(heap), tail);
+        while items.len() > STEP {
+            list = heap.list(items.drain(items.len() - STEP..).map(attach), list);
+            items.shrink_to_fit();
+        }
+        heap.list(items.into_iter().map(attach), list)
+    }
+
+    pub fn mark(&self, marks: &mut Marks) {
+        marks.cells(self.items.iter().chain(self.copies.cells()).copied());
+    }
+
+    #[inline(always)]
+    pub fn bytes(&self) -> usize {
+        // An item will take two cells of a list.
+        2 * size_of_val(&*self.items) + size_of_val(self.copies.cells())
+    }
 }
 
 /// Its frame has the template.
@@ -15,37 +64,48 @@ pub static COLLECT: Op = Op::Return(|machine| {
     let [template] = machine.stacks.frame.terms();
     let is_undefined = machine.has_delays();
     if let Some(bag) = machine.bags.last_mut() {
-        let before = bag.solutions.cells().len();
-        bag.solutions.push_item(&machine.terms.heap, template);
+        let before = bag.bytes();
+        bag.add(&machine.terms.heap, template);
         bag.has_undefined |= is_undefined;
-        let added = bag.solutions.cells().len() - before;
-        machine.charge(added * size_of::<Cell>());
+        let added = bag.bytes() - before;
+        machine.charge(added);
     }
     machine.attend_if_needed()?;
     machine.fail()
 });
 
 static FINISH: Op = Op::Control(|machine| {
-    let [list, tail, truth] = machine.stacks.choice.args();
+    let [result, tail, truth] = machine.stacks.choice.args();
     machine.pop_choice();
     let bag = machine.bags.pop().unwrap_or_default();
-    let solutions = bag.solutions.list(&mut machine.terms.heap, tail);
     let verdict = Cell::atom(if bag.has_undefined { atom::UNDEFINED } else { atom::TRUE });
-    let success = machine.unify(list, solutions) && machine.unify(truth, verdict);
+    let solutions = bag.into_term(&mut machine.terms.heap, tail);
+    let success = machine.unify(result, solutions) && machine.unify(truth, verdict);
     Ok(machine.proceed_if(success))
 });
 
 /// `'$findall'(Template, Goal, List, Tail, Truth)`. `Truth` is `undefined` if any solution is.
 pub fn findall(machine: &mut Machine) -> Step {
     let [template, goal, list, tail, truth] = machine.args();
-    machine.bags.push(Bag::default());
-    machine.push_choice(Pc::of(&FINISH), [list, tail, truth], 0);
-    machine.push_frame(&COLLECT, [template], std::iter::empty());
-    machine.clear_delays();
-    machine.call(goal)
+    machine.fill(Bag::default(), template, goal, [list, tail, truth])
+}
+
+/// `'$count'(Goal, Count, Truth)`.
+pub fn count(machine: &mut Machine) -> Step {
+    let [goal, count, truth] = machine.args();
+    let bag = Bag { count: Some(0), ..Bag::default() };
+    machine.fill(bag, Cell::NIL, goal, [count, Cell::NIL, truth])
 }
 
 impl Machine {
+    fn fill(&mut self, bag: Bag, template: Cell, goal: Cell, results: [Cell; 3]) -> Step {
+        self.bags.push(bag);
+        self.push_choice(Pc::of(&FINISH), results, 0);
+        self.push_frame(&COLLECT, [template], std::iter::empty());
+        self.clear_delays();
+        self.call(goal)
+    }
+
     /// An exception is about to drop `choice`.
     pub(super) fn abandon_bag(&mut self, choice: Choice) {
         if choice.resumes_at(&FINISH) {

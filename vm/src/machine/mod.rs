@@ -24,7 +24,7 @@ pub use attention::{Interrupter, Signal};
 pub(crate) use call::{call_n, prunes_continuation};
 pub(crate) use catch::{CATCH_EXIT, catch};
 pub use error::{Exception, Origin, Outcome};
-pub(crate) use findall::{COLLECT, findall};
+pub(crate) use findall::{Bag, COLLECT, count, findall};
 pub(crate) use journal::Effect;
 pub use query::{Query, Truth};
 pub(crate) use run::FAIL;
@@ -85,7 +85,7 @@ pub struct Machine {
     pub(crate) tracing: ports::Tracing,
     /// For each open query, the user's call that it was started under.
     callers: Vec<Pc>,
-    bags: Vec<findall::Bag>,
+    pub(crate) bags: Vec<Bag>,
     warned: FxHashSet<(Option<Origin>, String)>,
     // Buffers that hot paths reuse.
     pub(crate) numbering: Numbering,

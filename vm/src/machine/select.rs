@@ -97,10 +97,11 @@ impl Machine {
         if next.is_some()
             && let Some(pipe) = self.open_pipe(args)
         {
-            let answers = &mut self.tables[pipe.table].answers;
-            let before = answers.len();
-            pipe.pour(rows.from(row), answers);
-            return self.close_pipe(pipe.table, before);
+            let bytes = match rows.exactly(probe.bound, row) {
+                Some(rows) => pipe.pour(rows, &mut self.tables, &mut self.bags),
+                None => pipe.pour(rows.from(row), &mut self.tables, &mut self.bags),
+            };
+            return self.close_pipe(pipe, bytes);
         }
         for (&arg, &word) in args.iter().zip(rows.get(row)) {
             if arg.is_var() {

@@ -60,7 +60,7 @@ impl Machine {
         marks.cells(heap.trail.iter().map(|undo| undo.old));
         marks.cells(self.registers.0[..arity].iter().copied());
         marks.cells(self.stack_roots().into_iter().map(|root| root.get()));
-        marks.cells(self.bags.iter().flat_map(|bag| bag.solutions.cells()).copied());
+        self.bags.iter().for_each(|bag| bag.mark(&mut marks));
         self.program.mark(&mut marks);
         self.journal.mark(&mut marks);
         self.tables.mark(&mut marks);

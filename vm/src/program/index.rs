@@ -1,11 +1,9 @@
-//! A hash index on some arguments of a relation.
+//! An index on some arguments of a relation.
 //!
 //! Entries with one key form a chain, in clause order. Chains grow at either end without moving,
 //! so a running call never loses its place.
 
-use rustc_hash::FxHashMap;
-
-use crate::term::{Cell, Stored, Terms};
+use crate::term::{Cell, Stored, Terms, Vacancy, WordMap};
 
 /// Ends a chain.
 pub const END: u32 = u32::MAX;
@@ -31,10 +29,14 @@ pub fn members(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Distinct for distinct single symbols. Longer keys may collide, which only joins two chains.
+/// The key of no symbols.
+const BLANK: u64 = 1;
+
+/// A single symbol is its own key. Longer keys may collide, which only joins two chains.
 #[inline(always)]
 fn mix(hash: u64, symbol: Cell) -> u64 {
-    (hash.rotate_left(23) ^ symbol.bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    // The tag stays that of the symbol, so the key is not 0.
+    (hash ^ BLANK).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29) & !7 ^ symbol.bits()
 }
 
 impl Pattern {
@@ -54,7 +56,7 @@ impl Pattern {
     #[inline]
     fn key(self, words: &[Cell]) -> Option<u64> {
         members(self.columns)
-            .try_fold(0, |hash, column| Some(mix(hash, self.symbol(column, words[column])?)))
+            .try_fold(BLANK, |hash, column| Some(mix(hash, self.symbol(column, words[column])?)))
     }
 }
 
@@ -98,7 +100,7 @@ impl Probe {
 
     #[inline(always)]
     pub fn key(&self, pattern: Pattern, args: &[Cell]) -> u64 {
-        members(pattern.columns).fold(0, |hash, column| {
+        members(pattern.columns).fold(BLANK, |hash, column| {
             let symbol = match (pattern.whole >> column & 1, self.missing >> column & 1) {
                 (0, _) => args[column].principal(),
                 (_, 0) => args[column],
@@ -109,73 +111,117 @@ impl Probe {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Chain {
     first: u32,
     last: u32,
 }
 
+impl Vacancy for Chain {
+    const VACANT: Chain = Chain { first: END, last: END };
+}
+
 impl Chain {
-    const EMPTY: Chain = Chain { first: END, last: END };
+    #[inline(always)]
+    fn with(self, entry: u32, at_front: bool, next: &mut [u32]) -> Chain {
+        if at_front && self.first != END {
+            next[entry as usize] = self.first;
+            return Chain { first: entry, ..self };
+        }
+        // Also where all were dropped, as they may come back.
+        if let Some(after_last) = next.get_mut(self.last as usize) {
+            *after_last = entry;
+        }
+        Chain { first: if self.first == END { entry } else { self.first }, last: entry }
+    }
 
     /// Drops the removed entries at the front, so that a queue or a counter stays quick.
-    #[inline(always)]
-    fn start(&mut self, next: &[u32], is_gone: impl Fn(u32) -> bool) -> u32 {
-        while self.first != END && is_gone(self.first) {
+    fn trimmed(mut self, next: &[u32], is_gone: impl Fn(u32) -> bool) -> Chain {
+        while is_gone(self.first) {
             self.first = next[self.first as usize];
         }
-        self.first
+        self
     }
 }
 
 pub struct Index {
     pub pattern: Pattern,
-    keyed: FxHashMap<u64, Chain>,
+    keyed: WordMap<Chain>,
     /// The entries that have no key. Every call sees them.
     wild: Chain,
     next: Vec<u32>,
 }
 
 impl Index {
-    /// An index with room for `entries`, which are then added in clause order.
-    pub fn new(pattern: Pattern, entries: usize) -> Index {
-        Index { pattern, keyed: FxHashMap::default(), wild: Chain::EMPTY, next: vec![END; entries] }
+    pub fn new(pattern: Pattern) -> Index {
+        Index { pattern, keyed: WordMap::new(), wild: Chain::VACANT, next: Vec::new() }
     }
 
-    #[inline]
-    pub fn add(&mut self, entry: u32, words: &[Cell], at_front: bool) {
-        if self.next.len() <= entry as usize {
-            self.next.push(END);
-        }
-        let chain = match self.pattern.key(words) {
-            Some(key) => self.keyed.entry(key).or_insert(Chain::EMPTY),
-            None => &mut self.wild,
-        };
-        if chain.first == END {
-            // The entries that were dropped may come back.
-            if let Some(after_last) = self.next.get_mut(chain.last as usize) {
-                *after_last = entry;
-            }
-            *chain = Chain { first: entry, last: entry };
-        } else if at_front {
-            self.next[entry as usize] = std::mem::replace(&mut chain.first, entry);
+    /// An index of the entries from 0 to `count`, which `entries` gives in clause order.
+    pub fn of<'a>(
+        pattern: Pattern,
+        count: u32,
+        entries: impl Iterator<Item = (u32, &'a [Cell])> + Clone,
+    ) -> Index {
+        let mut index = Index { next: vec![END; count as usize], ..Index::new(pattern) };
+        if pattern.columns.is_power_of_two() {
+            let column = pattern.columns.trailing_zeros() as usize;
+            let key = move |words: &[Cell]| pattern.symbol(column, words[column]).map(Cell::bits);
+            index.keyed = WordMap::for_keys(entries.clone().filter_map(|(_, words)| key(words)));
+            entries.for_each(|(entry, words)| index.link(entry, key(words), false));
         } else {
-            self.next[std::mem::replace(&mut chain.last, entry) as usize] = entry;
+            entries.for_each(|(entry, words)| index.link(entry, pattern.key(words), false));
+        }
+        index
+    }
+
+    /// Adds the next entry.
+    #[inline]
+    pub fn add(&mut self, words: &[Cell], at_front: bool) {
+        self.next.push(END);
+        self.link(self.next.len() as u32 - 1, self.pattern.key(words), at_front);
+    }
+
+    #[inline(always)]
+    fn link(&mut self, entry: u32, key: Option<u64>, at_front: bool) {
+        match key {
+            Some(key) => self.keyed.update(key, |it| it.with(entry, at_front, &mut self.next)),
+            None => self.wild = self.wild.with(entry, at_front, &mut self.next),
         }
     }
 
     /// Takes back an entry that may have been dropped from the front. Only for ascending chains.
     pub fn revive(&mut self, entry: u32, words: &[Cell]) {
-        let keyed = self.pattern.key(words).and_then(|key| self.keyed.get_mut(&key));
-        let chain = keyed.unwrap_or(&mut self.wild);
-        chain.first = chain.first.min(entry);
+        let revived = |chain: Chain| Chain { first: chain.first.min(entry), ..chain };
+        match self.pattern.key(words) {
+            Some(key) => self.keyed.update(key, revived),
+            None => self.wild = revived(self.wild),
+        }
     }
 
     /// The first entry with `key`, and the first without any.
     #[inline(always)]
-    pub fn starts(&mut self, key: u64, is_gone: impl Fn(u32) -> bool + Copy) -> (u32, u32) {
-        let keyed = self.keyed.get_mut(&key).map_or(END, |chain| chain.start(&self.next, is_gone));
-        (keyed, self.wild.start(&self.next, is_gone))
+    pub fn starts(&self, key: u64) -> (u32, u32) {
+        (self.keyed.get(key).first, self.wild.first)
+    }
+
+    /// Makes those chains start after their removed entries. `is_gone` is false of [`END`].
+    #[inline(never)]
+    pub fn trim(&mut self, key: u64, is_gone: impl Fn(u32) -> bool + Copy) {
+        self.wild = self.wild.trimmed(&self.next, is_gone);
+        if is_gone(self.keyed.get(key).first) {
+            self.keyed.update(key, |chain| chain.trimmed(&self.next, is_gone));
+        }
+    }
+
+    /// An entry, and all after it in its chain.
+    #[inline(always)]
+    pub fn chain(&self, mut entry: u32) -> impl Iterator<Item = u32> {
+        let next = &self.next[..];
+        std::iter::from_fn(move || {
+            let after = *next.get(entry as usize)?;
+            Some(std::mem::replace(&mut entry, after))
+        })
     }
 
     #[inline(always)]
@@ -184,6 +230,6 @@ impl Index {
     }
 
     pub fn bytes(&self) -> usize {
-        self.keyed.capacity() * 20 + self.next.capacity() * 4
+        self.keyed.bytes() + self.next.capacity() * 4
     }
 }

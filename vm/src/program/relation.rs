@@ -5,12 +5,8 @@
 
 mod statements;
 
-use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
-
-use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
 
 pub use statements::Statement;
 
@@ -85,6 +81,19 @@ impl<'a> Rows<'a> {
     #[inline(always)]
     pub fn after(&self, row: u32) -> Option<u32> {
         self.first_from(self.index.after(row))
+    }
+
+    /// As [`from`](Self::from), with no tests, if the chain has just the matching rows. Only for a
+    /// call that has just begun, whose `bound` arguments these are.
+    #[inline(always)]
+    pub fn exactly(self, bound: Pattern, row: u32) -> Option<impl Iterator<Item = &'a [Cell]>> {
+        let is_exact = self.index.pattern == bound
+            && bound.columns & bound.columns.wrapping_sub(1) == 0
+            && self.args.len() <= INDEXED_COLUMNS
+            && self.removal_times.is_empty();
+        let (words, arity) = (self.words, self.args.len());
+        let get = move |row: u32| &words[row as usize * arity..][..arity];
+        is_exact.then(|| self.index.chain(row).map(get))
     }
 
     /// The words of a matching row, and of all after it.
@@ -184,7 +193,7 @@ impl Relation {
     }
 
     /// All entries in clause order, the removed ones too.
-    fn in_order(&self) -> impl Iterator<Item = u32> {
+    fn in_order(&self) -> impl Iterator<Item = u32> + Clone {
         let front = (0..self.at_front.len() as u32).rev().filter(|&entry| self.is_at_front(entry));
         front.chain((0..self.count).filter(|&entry| !self.is_at_front(entry)))
     }
@@ -213,7 +222,7 @@ impl Relation {
             }
         }
         for index in &mut self.indexes {
-            index.add(entry, words, at_front);
+            index.add(words, at_front);
         }
     }
 
@@ -224,7 +233,7 @@ impl Relation {
         self.words.extend(words);
         for index in &mut self.indexes {
             for entry in first..self.count {
-                index.add(entry, &self.words[entry as usize * self.arity..][..self.arity], false);
+                index.add(&self.words[entry as usize * self.arity..][..self.arity], false);
             }
         }
     }
@@ -274,30 +283,6 @@ impl Relation {
         }
     }
 
-    /// Removes each fact that repeats an earlier one.
-    pub fn hide_duplicates(&mut self) {
-        if std::mem::replace(&mut self.distinct_up_to, self.count) == self.count {
-            return;
-        }
-        let hash = |&entry: &u32| FxBuildHasher.hash_one(self.words(entry));
-        let mut seen = HashTable::with_capacity(self.len());
-        let is_repeat = |entry: &u32| {
-            let same = |&earlier: &u32| self.words(earlier) == self.words(*entry);
-            match seen.entry(hash(entry), same, hash) {
-                hashbrown::hash_table::Entry::Occupied(_) => true,
-                vacant => {
-                    vacant.insert(*entry);
-                    false
-                }
-            }
-        };
-        let facts = self.entries().filter(|&entry| matches!(self.body(entry), Body::Fact));
-        let repeats: Vec<u32> = facts.filter(is_repeat).collect();
-        repeats.iter().for_each(|&entry| self.remove(entry));
-        self.duplicates_are_sorted &= repeats.is_empty();
-        self.duplicates.extend(repeats);
-    }
-
     /// The part of `bound` that tells this relation's entries apart.
     #[inline(always)]
     fn useful(&self, bound: Pattern) -> Pattern {
@@ -324,11 +309,21 @@ impl Relation {
         }
     }
 
+    #[inline(always)]
+    fn index_for(&mut self, bound: Pattern) -> usize {
+        let pattern = self.useful(bound);
+        let known = self.indexes.iter().position(|index| index.pattern == pattern);
+        known.unwrap_or_else(|| self.build_index(pattern))
+    }
+
     #[cold]
     fn build_index(&mut self, pattern: Pattern) -> usize {
-        let mut index = Index::new(pattern, self.count as usize);
         // A removed entry may be revived.
-        self.in_order().for_each(|entry| index.add(entry, self.words(entry), false));
+        let index = if self.at_front.is_empty() && self.arity > 0 {
+            Index::of(pattern, self.count, (0..).zip(self.words.chunks_exact(self.arity)))
+        } else {
+            Index::of(pattern, self.count, self.in_order().map(|entry| (entry, self.words(entry))))
+        };
         self.indexes.push(index);
         self.indexes.len() - 1
     }
@@ -336,13 +331,16 @@ impl Relation {
     /// Starts a call. `args` are as [`Probe::of`] left them.
     #[inline(always)]
     pub fn open(&mut self, probe: &Probe, args: &[Cell]) -> Cursor {
-        let pattern = self.useful(probe.bound);
-        let known = self.indexes.iter().position(|index| index.pattern == pattern);
-        let index = known.unwrap_or_else(|| self.build_index(pattern));
-        let times = &self.removal_times;
+        let number = self.index_for(probe.bound);
+        let (index, times) = (&mut self.indexes[number], &self.removal_times);
+        let key = probe.key(index.pattern, args);
+        let (mut keyed, mut wild) = index.starts(key);
         let is_gone = |entry: u32| times.get(entry as usize).is_some_and(|&time| time != ALIVE);
-        let (keyed, wild) = self.indexes[index].starts(probe.key(pattern, args), is_gone);
-        Cursor { index: index as u32, keyed, wild, limit: self.count, time: self.time }
+        if is_gone(keyed) || is_gone(wild) {
+            index.trim(key, is_gone);
+            (keyed, wild) = index.starts(key);
+        }
+        Cursor { index: number as u32, keyed, wild, limit: self.count, time: self.time }
     }
 
     /// In a ground relation, the rows that have the constants among `args`.
@@ -410,7 +408,7 @@ impl Relation {
         let mut duplicates = std::mem::take(&mut old.duplicates);
         duplicates.sort_unstable();
         if in_use > 0 {
-            self.indexes = old.indexes.iter().map(|index| Index::new(index.pattern, 0)).collect();
+            self.indexes = old.indexes.iter().map(|index| Index::new(index.pattern)).collect();
         }
         let mut bodies = std::mem::take(&mut old.bodies).into_iter();
         let mut unused = Vec::new();

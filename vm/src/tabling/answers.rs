@@ -45,7 +45,14 @@ impl Machine {
             frame.slot(0).get().as_count() - 1,
             value,
             #[inline(always)]
-            |machine, words| machine.tables[id].answers.insert(words),
+            |machine, words| {
+                let table = &mut machine.tables[id];
+                // Only a conditional answer can gain by being derived again.
+                if table.conditions.is_some() {
+                    return table.answers.insert(words);
+                }
+                (table.answers.len(), table.answers.add(words))
+            },
         )?;
         if is_new || self.tables[id].conditions.is_some() {
             self.record_answer(id, answer, is_new);
@@ -99,9 +106,9 @@ impl Machine {
         let Some(first) = self.tables[id].next_answer(0) else { return self.fail() };
         let second = self.tables[id].next_answer(first + 1);
         if second.is_some()
-            && let Some((filled, before)) = self.pour_answers(id, first)
+            && let Some((pipe, bytes)) = self.pour_answers(id, first)
         {
-            return self.close_pipe(filled, before);
+            return self.close_pipe(pipe, bytes);
         }
         self.trail_variables();
         if let Some(second) = second {
@@ -116,11 +123,11 @@ impl Machine {
     /// Gives a resumed consumer, whose variables are in `numbering`, the answers that it has not seen.
     pub(super) fn consume(&mut self, consumer: u32) -> Step {
         let Consumer { table, next_answer, .. } = self.tables.schedule.consumers[consumer as usize];
-        if let Some((filled, before)) = self.pour_answers(table, next_answer) {
+        if let Some((pipe, bytes)) = self.pour_answers(table, next_answer) {
             let (count, position) = (self.tables[table].answers.len(), self.tables[table].position);
             self.tables.schedule.consumers[consumer as usize].next_answer = count;
             self.tables.schedule.park(consumer, position);
-            return self.close_pipe(filled, before);
+            return self.close_pipe(pipe, bytes);
         }
         self.trail_variables();
         self.push_variables(&NEXT_UNSEEN, [table.to_cell(), Cell::small(consumer.into())]);

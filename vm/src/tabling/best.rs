@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::table::{State, TableId};
-use super::trie::TupleSet;
+use super::tuples::TupleSet;
 use super::well_founded::Value;
 use crate::machine::{Machine, Outcome};
 use crate::term::{Cell, atom};

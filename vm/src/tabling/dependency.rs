@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::Tables;
 use super::table::{State, TableId, Weak};
-use super::trie::TupleSet;
+use super::tuples::TupleSet;
 use crate::machine::Machine;
 use crate::program::{Pattern, PredicateId, members};
 use crate::term::Cell;

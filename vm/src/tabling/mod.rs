@@ -24,6 +24,7 @@ mod subsumption;
 mod table;
 mod tables;
 mod trie;
+mod tuples;
 mod well_founded;
 
 pub(crate) use condition::condition;

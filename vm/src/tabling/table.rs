@@ -3,7 +3,7 @@
 use cranelift_entity::entity_impl;
 use smallvec::SmallVec;
 
-use super::trie::TupleSet;
+use super::tuples::TupleSet;
 use super::well_founded::Value;
 use crate::program::PredicateId;
 use crate::term::Cell;

@@ -11,7 +11,7 @@ use super::dependency::Dependencies;
 use super::schedule::Schedule;
 use super::subsumption::Generals;
 use super::table::{State, Table, TableId, Weak};
-use super::trie::TupleSet;
+use super::tuples::TupleSet;
 use crate::code::Pc;
 use crate::program::PredicateId;
 use crate::term::{Cell, Marks};
@@ -83,16 +83,6 @@ impl Tables {
     pub(super) fn find(&mut self, predicate: PredicateId, call: &[Cell]) -> Option<TableId> {
         let calls = self.calls.get_mut(predicate.index())?.as_mut()?;
         calls.tables[calls.tuples.find(call)? as usize].expand()
-    }
-
-    /// Two tables at once, if they are two.
-    #[inline(always)]
-    pub(super) fn pair(
-        &mut self,
-        first: TableId,
-        second: TableId,
-    ) -> Option<(&mut Table, &mut Table)> {
-        self.tables.get_disjoint_mut([first, second]).ok().map(Into::into)
     }
 
     fn calls(&self, predicate: PredicateId) -> Option<&Calls> {

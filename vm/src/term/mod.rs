@@ -17,6 +17,7 @@ mod terms;
 mod truncate;
 mod unify;
 mod walk;
+mod word_map;
 
 pub use address::Addr;
 pub use area::Area;
@@ -28,3 +29,4 @@ pub use pool::{Boxed, Marks, Pool};
 pub use record::{Record, RecordSpan};
 pub use store::Numbering;
 pub use terms::{ListEnd, Terms};
+pub use word_map::{Vacancy, WordMap};

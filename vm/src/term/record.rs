@@ -101,8 +101,7 @@ impl Record {
         heap.reserve(span.len());
         let (top, origin) = (heap.top, internal(span.start));
         for &cell in &self.cells[span] {
-            let moves = cell.is_pointer() && cell.address() >= origin;
-            heap.push(if moves { cell.moved_to(top + (cell.address() - origin)) } else { cell });
+            heap.push(moved(cell, origin, top));
         }
         Args::new(top, count)
     }
@@ -112,25 +111,39 @@ impl Record {
         self.restore(heap, 0..self.cells.len(), 1).get(0)
     }
 
-    /// Adds an item to the list that this record is.
-    #[inline]
-    pub fn push_item(&mut self, heap: &Heap, item: Cell) {
-        let span = self.add(heap, &[item, Cell::NIL]);
-        self.cells[span.start + 1] = Cell::list(internal(span.end));
+    /// A word that stands for a term after backtracking: the term itself, unless it lies on the heap.
+    #[inline(always)]
+    pub fn detach(&mut self, heap: &Heap, term: Cell) -> Cell {
+        let term = term.deref();
+        if term.is_pointer() && heap.owns(term) { self.copy_one(heap, term) } else { term }
     }
 
-    /// Builds the list of the pushed items, ending in `tail`.
-    pub fn list(&self, heap: &mut Heap, tail: Cell) -> Cell {
-        if self.cells.is_empty() {
-            return tail;
+    fn copy_one(&mut self, heap: &Heap, term: Cell) -> Cell {
+        let start = self.cells.len();
+        if term.is_var() {
+            self.cells.push(Cell::reference(internal(start)));
+            return self.cells[start];
         }
-        let start = heap.top;
-        self.restore(heap, 0..self.cells.len(), 0);
-        let (mut link, end) = (start + 1, Cell::list(heap.top));
-        while link.get() != end {
-            link = link.get().address() + 1;
+        let copy = self.append(term);
+        if !self.copy(heap, start, None) {
+            self.cells.truncate(start);
+            self.append(term);
+            self.copy(heap, start, Some([(term, copy)].into_iter().collect()));
         }
-        link.set(tail);
-        Cell::list(start)
+        copy
     }
+
+    /// Builds all on the heap, and gives what turns the words of [`Record::detach`] into terms.
+    pub fn restore_detached(self, heap: &mut Heap) -> impl Fn(Cell) -> Cell + Copy + use<> {
+        let top = heap.top;
+        self.restore(heap, 0..self.cells.len(), 0);
+        move |word| moved(word, internal(0), top)
+    }
+}
+
+/// A record's cell, once what lay at `origin` lies at `top`.
+#[inline(always)]
+fn moved(cell: Cell, origin: Addr, top: Addr) -> Cell {
+    let moves = cell.is_pointer() && cell.address() >= origin;
+    if moves { cell.moved_to(top + (cell.address() - origin)) } else { cell }
 }

@@ -3,10 +3,11 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{ALIVE, Body, Probe, Relation, UnitId};
-use crate::term::{Cell, atom};
+use super::{ALIVE, Body, END, Pattern, Probe, Relation, UnitId};
+use crate::term::{Bits, Cell, atom};
 
 #[derive(Clone, Copy)]
 pub struct Statement {
@@ -85,6 +86,37 @@ impl Relation {
         self.pinned = self.pinned.saturating_sub(1);
         self.indexes.iter_mut().for_each(|index| index.revive(entry, words));
         true
+    }
+
+    /// Hides each fact that repeats an earlier one. Repeats share a chain of the index on the first
+    /// column, which calls nearly always need too.
+    pub fn hide_duplicates(&mut self) {
+        /// The facts of a chain this short are compared in pairs.
+        const SHORT: usize = 8;
+        if std::mem::replace(&mut self.distinct_up_to, self.count) == self.count {
+            return;
+        }
+        let index = self.index_for(Pattern { columns: (self.arity > 0).into(), whole: 0 });
+        let index = &self.indexes[index];
+        let is_stated = |&entry: &u32| matches!(self.body(entry), Body::Fact) && !self.is_removed(entry);
+        let (mut seen, mut chain, mut repeats) = (Bits::new(self.count as usize), vec![], vec![]);
+        for first in self.entries().filter(|&entry| index.after(entry) != END) {
+            if seen.contains(first as usize) {
+                continue;
+            }
+            chain.clear();
+            let members = index.chain(first).inspect(|&entry| _ = seen.insert(entry as usize));
+            chain.extend(members.filter(is_stated).map(|entry| (entry, self.words(entry))));
+            let mut words = FxHashSet::default();
+            let is_repeat = |&at: &usize| match chain.len() {
+                ..=SHORT => chain[..at].iter().any(|it| it.1.iter().rev().eq(chain[at].1.iter().rev())),
+                _ => !words.insert(chain[at].1),
+            };
+            repeats.extend((0..chain.len()).filter(is_repeat).map(|at| chain[at].0));
+        }
+        repeats.iter().for_each(|&entry| self.remove(entry));
+        self.duplicates_are_sorted &= repeats.is_empty();
+        self.duplicates.extend(repeats);
     }
 
     pub fn has_hidden(&self) -> bool {
