@@ -118,13 +118,11 @@ fn state(machine: &mut Machine, [fact, reach]: [Cell; 2]) -> Outcome<bool> {
 
 fn unstate(machine: &mut Machine, [fact, reach]: [Cell; 2]) -> Outcome<bool> {
     let ((id, words), reach) = (stored(machine, fact)?, Reach::read(machine, reach)?);
+    let is_withdrawn = |machine: &Machine, by| reach.includes(machine, id, by);
     if reach.is_tentative {
-        machine.hold_places(id);
-    }
-    let withdrawn = machine.unstate(id, &words, |machine, by| reach.includes(machine, id, by));
-    // The statement that calls saw is the first, and must be the first to come back.
-    for statement in withdrawn.into_iter().rev().filter(|_| reach.is_tentative) {
-        machine.note_change(id, &words, statement.unit, Effect::Deleted { entry: statement.entry });
+        machine.withdraw_tentatively(id, &words, is_withdrawn);
+    } else {
+        machine.unstate(id, &words, is_withdrawn);
     }
     Ok(true)
 }

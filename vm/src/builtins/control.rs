@@ -2,7 +2,9 @@
 
 use super::Builtin;
 use crate::debugger::Goal;
-use crate::machine::{Exception, Machine, Outcome, Step, call_n, catch, clause, count, findall, retract};
+use crate::machine::{
+    Exception, Machine, Outcome, Step, call_n, catch, clause, count, findall, retract,
+};
 use crate::program::End;
 use crate::tabling::{certainly_not, condition, tnot};
 use crate::term::{Atom, Cell, atom};
@@ -98,7 +100,11 @@ pub const BUILTINS: &[Builtin] = &[
         findall,
         "As `findall/4`. `Truth` is `undefined` if any solution is."
     ),
-    control!("$count(:Goal, -Count, -Truth)", count, "As `$findall/5`, for the number of solutions."),
+    control!(
+        "$count(:Goal, -Count, -Truth)",
+        count,
+        "As `$findall/5`, for the number of solutions."
+    ),
     deterministic!(
         "$partial_list(?List)",
         |machine, [list]| machine.partial_list_arg(list).map(|()| true),

@@ -14,6 +14,7 @@ mod integers;
 mod io;
 mod linking;
 mod lists;
+mod routes;
 mod solutions;
 mod sub_atom;
 mod tables;
@@ -50,6 +51,7 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("The operating system", io::system::BUILTINS),
         ("Tables", tables::BUILTINS),
         ("The static and the dynamic area", areas::BUILTINS),
+        ("Updates of facts", routes::BUILTINS),
         ("Linking", linking::BUILTINS),
     ]
 }

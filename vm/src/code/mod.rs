@@ -1,6 +1,7 @@
 //! The machine's own code: what stored instructions become once they are linked and fused.
 
 mod block;
+mod guard;
 mod liveness;
 mod op;
 mod switch;

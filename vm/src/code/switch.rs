@@ -3,14 +3,17 @@
 use rustc_hash::FxHashMap;
 
 use super::block::Pinned;
+use super::guard::{Fate, fate};
 use super::{Block, BlockInfo, Op, Pc, R, Registers};
-use crate::term::{Cell, Functor, Stored};
+use crate::term::{Cell, Functor, Stored, Vacancy, WordMap};
 
 /// Where a call goes, by the principal symbol of one argument.
 pub struct Switch {
     unbound: Pc,
     list: Pc,
     cases: Box<[(Cell, Pc)]>,
+    /// The position of each symbol among the cases, if they are too many to search.
+    positions: Option<WordMap<u32>>,
     other: Pc,
 }
 
@@ -50,7 +53,18 @@ impl Switch {
             return self.unbound;
         }
         let symbol = term.principal();
+        if let Some(positions) = &self.positions {
+            return self.mapped(positions, symbol);
+        }
         self.cases.iter().find(|&&(key, _)| key == symbol).map_or(self.other, |&(_, to)| to)
+    }
+
+    #[inline(never)]
+    fn mapped(&self, positions: &WordMap<u32>, symbol: Cell) -> Pc {
+        match positions.get(symbol.bits()) {
+            u32::VACANT => self.other,
+            position => self.cases[position as usize].1,
+        }
     }
 }
 
@@ -80,6 +94,7 @@ pub fn dispatch(prelude: &[Op], clauses: &[Candidate<'_>]) -> (Option<Block>, Pc
 
 /// A tree stops growing at this size, and tries the remaining clauses in turn.
 const MOST_SWITCHES: usize = 24;
+const MOST_SEARCHED: usize = 6;
 
 #[derive(Clone, Copy)]
 enum Target {
@@ -143,7 +158,14 @@ impl Tree<'_> {
         self.ops.push(Op::Fail);
         let branch = |tree: &mut Self, symbol: Option<Cell>| {
             let fits = |&clause: &usize| [None, symbol].contains(&tree.symbol(clause, column));
-            let fitting: Vec<usize> = subset.iter().copied().filter(fits).collect();
+            let mut fitting = Vec::new();
+            for clause in subset.iter().copied().filter(fits) {
+                let fate = fate(tree.clauses[clause].0, R::new(column), symbol);
+                fitting.extend((fate != Fate::Fails).then_some(clause));
+                if fate == Fate::Commits {
+                    break;
+                }
+            }
             tree.choose(&fitting, column + 1)
         };
         let mut cases: Vec<(Cell, Target)> = Vec::new();
@@ -188,8 +210,13 @@ impl Tree<'_> {
                 cases.partition(|&(symbol, _)| symbol == Functor::LIST.cell());
             let other = address(other);
             let list = lists.first().map_or(other, |&(_, to)| to);
-            let switch =
-                Box::new(Switch { unbound: address(unbound), list, cases: cases.into(), other });
+            let positions = (cases.len() > MOST_SEARCHED).then(|| {
+                let mut positions = WordMap::new();
+                cases.iter().zip(0..).for_each(|(case, at)| positions.set(case.0.bits(), at));
+                positions
+            });
+            let (unbound, cases) = (address(unbound), cases.into());
+            let switch = Box::new(Switch { unbound, list, cases, positions, other });
             ops[position] = Op::Switch { term: R::new(column), cases: Pinned::new(&*switch) };
             info.switches.push(switch);
         }

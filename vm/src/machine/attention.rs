@@ -117,6 +117,14 @@ impl Machine {
         }
     }
 
+    /// Says that the heap has no garbage from `start` on. If that is most of it, collecting can wait.
+    pub(crate) fn note_live_since(&mut self, start: Addr) {
+        let heap = &self.terms.heap;
+        if heap.top - start > start - heap.base() {
+            self.attention.collect_at = self.attention.collect_at.max(heap.top + NURSERY);
+        }
+    }
+
     /// Says that much may have become garbage.
     pub(crate) fn review_soon(&mut self) {
         self.charge(self.attention.allowance.max(0) as usize / 4 + 1024);

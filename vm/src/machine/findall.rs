@@ -79,7 +79,9 @@ static FINISH: Op = Op::Control(|machine| {
     machine.pop_choice();
     let bag = machine.bags.pop().unwrap_or_default();
     let verdict = Cell::atom(if bag.has_undefined { atom::UNDEFINED } else { atom::TRUE });
+    let start = machine.terms.heap.top;
     let solutions = bag.into_term(&mut machine.terms.heap, tail);
+    machine.note_live_since(start);
     let success = machine.unify(result, solutions) && machine.unify(truth, verdict);
     Ok(machine.proceed_if(success))
 });

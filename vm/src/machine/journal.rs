@@ -122,7 +122,7 @@ impl Machine {
         self.terms.heap.trail.extend([count, self.attention.request_on_undo()]);
         journal.time += 1;
         journal.changes.push(Change {
-            fact: (predicate, words.into(), author),
+            fact: (predicate, SmallVec::from_slice(words), author),
             time: journal.time,
             effect,
         });
@@ -137,7 +137,7 @@ impl Machine {
         {
             match effect {
                 Effect::Inserted if self.journal.confirmed.get(&fact) >= Some(&time) => {}
-                Effect::Inserted => _ = self.unstate(fact.0, &fact.1, |_, by| by == fact.2),
+                Effect::Inserted => self.take_back(fact.0, &fact.1, fact.2),
                 Effect::Deleted { entry } => self.restate(fact.0, &fact.1, fact.2, entry),
             }
         }

@@ -1,8 +1,10 @@
 //! Calling a predicate through an index, and reading or retracting its clauses the same way.
 
+use smallvec::SmallVec;
+
 use super::{Choice, FAIL, Machine, Outcome, Step};
 use crate::code::{Op, Pc};
-use crate::program::{Body, Cursor, PredicateId, Probe};
+use crate::program::{Body, Cursor, PredicateId, Probe, by_arity};
 use crate::term::{Atom, Cell, atom};
 
 /// A choice point here has the predicate, the entry to try, a cursor, and then the registers.
@@ -13,18 +15,6 @@ static NEXT_ENTRY: Op = Op::Control(|machine| Ok(machine.retry(0, Machine::run_e
 static NEXT_CLAUSE: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_clause)));
 static NEXT_RETRACTION: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::retract_clause)));
 static NEXT_FACT: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_row)));
-
-/// Gives each small arity code of its own, in which the loops over arguments are unrolled.
-macro_rules! by_arity {
-    ($arity:expr, |$name:ident| $body:expr) => {
-        match $arity {
-            $name @ 1 => $body,
-            $name @ 2 => $body,
-            $name @ 3 => $body,
-            $name => $body,
-        }
-    };
-}
 
 type Visit = fn(&mut Machine, PredicateId, u32) -> Pc;
 
@@ -70,28 +60,67 @@ fn overwrite(args: &[Cell], row: &[Cell]) {
 
 impl Machine {
     #[inline(always)]
-    fn open_cursor(&mut self, id: PredicateId, arity: usize) -> (Probe, Cursor) {
-        let probe = Probe::of(&mut self.registers.0[..arity], &self.terms);
+    fn note_call(&mut self, id: PredicateId, probe: Probe) {
         if self.program[id].dynamic && self.tables.current.is_some() {
             self.note_read(id, probe.bound);
         }
-        (probe, self.program[id].relation.open(&probe, &self.registers.0[..arity]))
-    }
-
-    #[inline(never)]
-    pub(super) fn select(&mut self, id: PredicateId) -> Step {
-        by_arity!(self.program[id].relation.arity(), |arity| self.select_with(id, arity))
     }
 
     #[inline(always)]
-    fn select_with(&mut self, id: PredicateId, arity: usize) -> Step {
+    fn open_cursor(&mut self, id: PredicateId, arity: usize) -> (Probe, Cursor) {
+        let probe = Probe::of(&mut self.registers.0[..arity], &self.terms);
+        self.note_call(id, probe);
+        (probe, self.program[id].relation.open(&probe, &self.registers.0[..arity]))
+    }
+
+    /// Calls a predicate whose arguments are in the registers.
+    #[inline(always)]
+    pub(crate) fn select(&mut self, id: PredicateId) -> Step {
+        match self.program[id].relation.arity() {
+            1 => self.select_simply::<1>(id),
+            2 => self.select_simply::<2>(id),
+            3 => self.select_simply::<3>(id),
+            4 => self.select_simply::<4>(id),
+            _ => self.select_generally(id),
+        }
+    }
+
+    /// Knowing the arity, and that no argument is compound, removes most of the work.
+    #[inline(never)]
+    fn select_simply<const N: usize>(&mut self, id: PredicateId) -> Step {
+        let args = self.args::<N>();
+        match Probe::of_simple(args) {
+            Some(probe) if self.program[id].relation.is_ground() => {
+                self.note_call(id, probe);
+                let cursor = self.program[id].relation.open(&probe, &args);
+                self.select_rows(id, probe, cursor, &args)
+            }
+            _ => self.select_generally(id),
+        }
+    }
+
+    #[inline(never)]
+    fn select_generally(&mut self, id: PredicateId) -> Step {
+        let arity = self.program[id].relation.arity();
         let (probe, cursor) = self.open_cursor(id, arity);
-        let (relation, args) = (&self.program[id].relation, &self.registers.0[..arity]);
-        if !relation.is_ground() || probe.has_structure || repeats_a_variable(args) {
+        let args = &self.registers.0[..arity];
+        if !self.program[id].relation.is_ground() || probe.has_structure || repeats_a_variable(args)
+        {
             return Ok(self.select_entry(id, cursor));
         }
-        // Ground rows against constants and distinct variables: matching is comparing words.
-        let rows = relation.rows(&cursor, args);
+        self.select_rows(id, probe, cursor, &SmallVec::<[Cell; 8]>::from_slice(args))
+    }
+
+    /// Ground rows against stored words and distinct variables: matching is comparing words.
+    #[inline(always)]
+    fn select_rows(
+        &mut self,
+        id: PredicateId,
+        probe: Probe,
+        cursor: Cursor,
+        args: &[Cell],
+    ) -> Step {
+        let rows = self.program[id].relation.rows(&cursor, args);
         let Some(row) = rows.first_from(cursor.keyed) else { return self.fail() };
         let next = rows.after(row);
         if next.is_some()
@@ -109,7 +138,9 @@ impl Machine {
             }
         }
         if let Some(next) = next {
-            self.push_choice(Pc::of(&NEXT_ROW), packed(id, next, cursor), arity);
+            let first = self.open_choice(Pc::of(&NEXT_ROW), FIXED + args.len());
+            (0..).zip(packed(id, next, cursor)).for_each(|(at, cell)| (first + at).set(cell));
+            (FIXED..).zip(args).for_each(|(at, &arg)| (first + at).set(arg));
         }
         Ok(self.stacks.ret)
     }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::predicate::{Predicate, Unit};
 use super::relation::Statement;
 use super::{Body, PredicateId, Probe, Program, UnitId};
-use crate::machine::Machine;
+use crate::machine::{Effect, Machine};
 use crate::term::{Atom, Cell, atom};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -117,11 +117,61 @@ impl Machine {
         true
     }
 
+    /// As [`state`](Self::state), for a new fact of a dynamic predicate, in the area without a name.
+    #[inline]
+    pub(crate) fn add_row(&mut self, id: PredicateId, words: &[Cell]) {
+        self.program[id].relation.push(words, Body::Fact, false);
+        self.tables.invalidate_readers_of(id, words);
+        self.charge(words.len() * 16 + 32);
+    }
+
+    /// Removes a fact from all areas, until backtracking.
+    pub(crate) fn delete_tentatively(&mut self, id: PredicateId, words: &[Cell]) {
+        self.hold_places(id);
+        let relation = &mut self.program[id].relation;
+        if !relation.is_plain() {
+            return self.withdraw_tentatively(id, words, |_, _| true);
+        }
+        if let Some(entry) = relation.find_row(words) {
+            let author = relation.unit_of(entry);
+            self.remove_entry(id, entry);
+            self.note_change(id, words, author, Effect::Deleted { entry });
+        }
+    }
+
+    /// As [`unstate`](Self::unstate), until backtracking.
+    pub(crate) fn withdraw_tentatively(
+        &mut self,
+        id: PredicateId,
+        words: &[Cell],
+        is_withdrawn: impl Fn(&Machine, Author) -> bool,
+    ) {
+        self.hold_places(id);
+        // The statement that calls saw is the first, and must be the first to come back.
+        for Statement { entry, unit, .. } in self.unstate(id, words, is_withdrawn).into_iter().rev()
+        {
+            self.note_change(id, words, unit, Effect::Deleted { entry });
+        }
+    }
+
+    /// Takes back a statement that backtracking has passed.
+    pub(crate) fn take_back(&mut self, id: PredicateId, words: &[Cell], author: Author) {
+        if author.is_none() && self.program[id].relation.pop_row(words) {
+            self.tables.invalidate_readers_of(id, words);
+        } else {
+            self.unstate(id, words, |_, by| by == author);
+        }
+    }
+
     /// Takes back the removal of a statement. If it can, it puts the fact where it was.
     pub(crate) fn restate(&mut self, id: PredicateId, words: &[Cell], author: Author, entry: u32) {
-        if self.statements(id, words).is_empty()
-            && self.program[id].relation.revive(entry, words, author)
-        {
+        let relation = &mut self.program[id].relation;
+        let is_gone = if relation.is_plain() {
+            relation.find_row(words).is_none()
+        } else {
+            self.statements(id, words).is_empty()
+        };
+        if is_gone && self.program[id].relation.revive(entry, words, author) {
             self.tables.invalidate_readers_of(id, words);
         } else {
             self.state(id, words, author);

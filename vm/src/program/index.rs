@@ -11,6 +11,19 @@ pub const END: u32 = u32::MAX;
 /// Only this many leading arguments are indexed.
 pub const INDEXED_COLUMNS: usize = u32::BITS as usize;
 
+/// Gives each small arity code of its own, in which the loops over arguments are unrolled.
+macro_rules! by_arity {
+    ($arity:expr, |$name:ident| $body:expr) => {
+        match $arity {
+            $name @ 1 => $body,
+            $name @ 2 => $body,
+            $name @ 3 => $body,
+            $name => $body,
+        }
+    };
+}
+pub(crate) use by_arity;
+
 /// The arguments that make a key, as bit sets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Pattern {
@@ -88,6 +101,31 @@ impl Probe {
         probe
     }
 
+    /// For ground stored words.
+    #[inline(always)]
+    pub fn of_stored(words: &[Cell]) -> Probe {
+        let mut bound = Pattern::default();
+        for (column, word) in words.iter().enumerate().take(INDEXED_COLUMNS) {
+            bound.columns |= 1 << column;
+            bound.whole |= u32::from(word.is_compound()) << column;
+        }
+        Probe { bound, ..Probe::default() }
+    }
+
+    /// For dereferenced arguments, if each is a constant or a variable that occurs once.
+    #[inline(always)]
+    pub fn of_simple<const N: usize>(args: [Cell; N]) -> Option<Probe> {
+        let mut columns = 0;
+        for (column, arg) in args.into_iter().enumerate() {
+            if !arg.is_pointer() {
+                columns |= 1 << column;
+            } else if !arg.is_var() || args[..column].iter().any(|&earlier| earlier == arg) {
+                return None;
+            }
+        }
+        Some(Probe { bound: Pattern { columns, whole: 0 }, ..Probe::default() })
+    }
+
     fn note_compound(&mut self, arg: &mut Cell, bit: u32, terms: &Terms) {
         let stored = terms.find_stored(*arg);
         self.bound.whole |= if stored.is_some() { bit } else { 0 };
@@ -100,14 +138,19 @@ impl Probe {
 
     #[inline(always)]
     pub fn key(&self, pattern: Pattern, args: &[Cell]) -> u64 {
-        members(pattern.columns).fold(BLANK, |hash, column| {
-            let symbol = match (pattern.whole >> column & 1, self.missing >> column & 1) {
-                (0, _) => args[column].principal(),
-                (_, 0) => args[column],
-                _ => Cell::NULL,
-            };
-            mix(hash, symbol)
-        })
+        let mut key = BLANK;
+        for (column, &arg) in args.iter().enumerate().take(INDEXED_COLUMNS) {
+            let has = |set: u32| set >> column & 1 != 0;
+            if has(pattern.columns) {
+                let symbol = match (has(pattern.whole), has(self.missing)) {
+                    (false, _) if self.has_structure || has(self.bound.whole) => arg.principal(),
+                    (true, true) => Cell::NULL,
+                    _ => arg,
+                };
+                key = mix(key, symbol);
+            }
+        }
+        key
     }
 }
 
@@ -150,11 +193,14 @@ pub struct Index {
     /// The entries that have no key. Every call sees them.
     wild: Chain,
     next: Vec<u32>,
+    /// For the last entries, which came one by one: what their chains ended with before.
+    former_lasts: Vec<u32>,
 }
 
 impl Index {
     pub fn new(pattern: Pattern) -> Index {
-        Index { pattern, keyed: WordMap::new(), wild: Chain::VACANT, next: Vec::new() }
+        let (next, former_lasts) = (Vec::new(), Vec::new());
+        Index { pattern, keyed: WordMap::new(), wild: Chain::VACANT, next, former_lasts }
     }
 
     /// An index of the entries from 0 to `count`, which `entries` gives in clause order.
@@ -168,9 +214,9 @@ impl Index {
             let column = pattern.columns.trailing_zeros() as usize;
             let key = move |words: &[Cell]| pattern.symbol(column, words[column]).map(Cell::bits);
             index.keyed = WordMap::for_keys(entries.clone().filter_map(|(_, words)| key(words)));
-            entries.for_each(|(entry, words)| index.link(entry, key(words), false));
+            entries.for_each(|(entry, words)| _ = index.link(entry, key(words), false));
         } else {
-            entries.for_each(|(entry, words)| index.link(entry, pattern.key(words), false));
+            entries.for_each(|(entry, words)| _ = index.link(entry, pattern.key(words), false));
         }
         index
     }
@@ -179,22 +225,46 @@ impl Index {
     #[inline]
     pub fn add(&mut self, words: &[Cell], at_front: bool) {
         self.next.push(END);
-        self.link(self.next.len() as u32 - 1, self.pattern.key(words), at_front);
+        let former = self.link(self.next.len() as u32 - 1, self.pattern.key(words), at_front);
+        self.former_lasts.push(former.last);
     }
 
+    /// Gives the chain as it was.
     #[inline(always)]
-    fn link(&mut self, entry: u32, key: Option<u64>, at_front: bool) {
+    fn link(&mut self, entry: u32, key: Option<u64>, at_front: bool) -> Chain {
+        let mut longer = |chain: Chain| chain.with(entry, at_front, &mut self.next);
         match key {
-            Some(key) => self.keyed.update(key, |it| it.with(entry, at_front, &mut self.next)),
-            None => self.wild = self.wild.with(entry, at_front, &mut self.next),
+            Some(key) => self.keyed.update(key, longer),
+            None => {
+                let wild = longer(self.wild);
+                std::mem::replace(&mut self.wild, wild)
+            }
         }
+    }
+
+    pub fn can_pop(&self) -> bool {
+        !self.former_lasts.is_empty()
+    }
+
+    /// Undoes the last [`add`](Self::add), of a ground row. Only for ascending chains.
+    pub fn pop(&mut self, words: &[Cell]) {
+        let (Some(key), Some(last)) = (self.pattern.key(words), self.former_lasts.pop()) else {
+            unreachable!("a ground row has a key")
+        };
+        self.next.pop();
+        self.next.get_mut(last as usize).into_iter().for_each(|after| *after = END);
+        let shorter = |Chain { first, last: popped }| Chain {
+            first: if first == popped { END } else { first },
+            last,
+        };
+        self.keyed.update(key, shorter);
     }
 
     /// Takes back an entry that may have been dropped from the front. Only for ascending chains.
     pub fn revive(&mut self, entry: u32, words: &[Cell]) {
         let revived = |chain: Chain| Chain { first: chain.first.min(entry), ..chain };
         match self.pattern.key(words) {
-            Some(key) => self.keyed.update(key, revived),
+            Some(key) => _ = self.keyed.update(key, revived),
             None => self.wild = revived(self.wild),
         }
     }
@@ -230,6 +300,6 @@ impl Index {
     }
 
     pub fn bytes(&self) -> usize {
-        self.keyed.bytes() + self.next.capacity() * 4
+        self.keyed.bytes() + (self.next.capacity() + self.former_lasts.capacity()) * 4
     }
 }

@@ -12,6 +12,8 @@ use crate::term::{Atom, atom};
 
 /// A static predicate with more entries than this is indexed by hashing, as dynamic ones are.
 const MOST_SWITCHED: usize = 32;
+/// Those that the axioms define grow long only with a clause for each name, so one switch will do.
+const MOST_SWITCHED_IF_DERIVED: usize = 512;
 
 impl Program {
     pub fn observe(&mut self, id: PredicateId) {
@@ -107,7 +109,8 @@ impl Program {
         prelude.extend(
             (is_served && !predicate.private && !predicate.derived).then_some(Op::Served(id)),
         );
-        if predicate.native.is_none() && !predicate.dynamic && relation.len() <= MOST_SWITCHED {
+        let most = if predicate.derived { MOST_SWITCHED_IF_DERIVED } else { MOST_SWITCHED };
+        if predicate.native.is_none() && !predicate.dynamic && relation.len() <= most {
             let candidate = |entry| match relation.body(entry) {
                 Body::Clause(clause) => Some((clause.code.entry(), relation.words(entry))),
                 Body::Fact | Body::Term(_) => None,
@@ -130,7 +133,7 @@ impl Program {
             return;
         }
         predicate.link.unlink();
-        predicate.alias = None;
+        (predicate.alias, predicate.route) = (None, None);
         if std::mem::take(&mut predicate.derived) {
             predicate.table = None;
             let entries: Vec<u32> = predicate.relation.entries().collect();

@@ -11,8 +11,9 @@ mod relation;
 mod update;
 
 pub use areas::{Area, Author};
+pub(crate) use index::by_arity;
 pub use index::{Pattern, Probe, members};
 pub use loader::{Load, Loaded, LoadedGoal};
-pub use predicate::{PredicateId, Program, UnitId};
+pub use predicate::{PredicateId, Program, Route, UnitId};
 pub use relation::{Body, Clause, Cursor, Relation};
 pub use update::End;

@@ -19,6 +19,14 @@ entity_impl!(PredicateId, "predicate");
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct UnitId(pub(super) u64);
 
+/// Where updates put the facts that a goal asks for.
+#[derive(Clone, Copy)]
+pub struct Route {
+    pub holder: PredicateId,
+    /// Whether no other predicate may have such facts.
+    pub is_sole: bool,
+}
+
 /// A name and an arity in a module. It exists once it is mentioned, defined or not.
 pub struct Predicate {
     pub module: Atom,
@@ -40,6 +48,8 @@ pub struct Predicate {
     pub imported_from: Option<Atom>,
     /// The predicate that this is another name for, until the program changes.
     pub alias: Option<PredicateId>,
+    /// This too holds until the program changes.
+    pub route: Option<Route>,
     /// Whether its clauses were made from the rest of the program, and go when that changes.
     pub derived: bool,
     /// Whether a link rests on how this is defined, or on its not being defined.
@@ -133,10 +143,16 @@ impl Program {
             meta: Box::default(),
             imported_from: None,
             alias: None,
+            route: None,
             derived: false,
             observed: false,
             dispatch: None,
         })
+    }
+
+    pub fn numbered(&self, number: Cell) -> Option<PredicateId> {
+        let number = usize::try_from(number.is_int().then(|| number.int())?).ok()?;
+        (number < self.predicates.len()).then(|| PredicateId::from_u32(number as u32))
     }
 
     /// In order of first mention.

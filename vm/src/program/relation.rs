@@ -205,7 +205,7 @@ impl Relation {
     pub fn push(&mut self, words: &[Cell], body: Body, at_front: bool) {
         let entry = self.count;
         self.count += 1;
-        self.words.extend_from_slice(words);
+        words.iter().for_each(|&word| self.words.push(word));
         if !matches!(body, Body::Fact) {
             self.bodies.resize_with(entry as usize, || Body::Fact);
             self.bodies.push(body);

@@ -6,6 +6,7 @@
 use super::schedule::Consumer;
 use super::subsumption::NEXT_SUBSUMED;
 use super::table::{Literal, TableId};
+use super::tuples::with_words;
 use super::well_founded::Value;
 use crate::code::{Op, Pc};
 use crate::machine::{Machine, Step};
@@ -40,20 +41,22 @@ impl Machine {
     fn new_answer(&mut self) -> Step {
         let frame = self.stacks.frame;
         let id = TableId::from_cell(frame.slot(1).get());
-        let value = |_: &Machine, index: usize| frame.slot(2 + index).get();
-        let (answer, is_new) = self.with_stored(
-            frame.slot(0).get().as_count() - 1,
-            value,
-            #[inline(always)]
-            |machine, words| {
-                let table = &mut machine.tables[id];
-                // Only a conditional answer can gain by being derived again.
-                if table.conditions.is_some() {
-                    return table.answers.insert(words);
-                }
-                (table.answers.len(), table.answers.add(words))
-            },
-        )?;
+        let width = frame.slot(0).get().as_count() - 1;
+        with_words!(width, |index| frame.slot(2 + index).get(), |values| {
+            self.add_answer(id, values)
+        })
+    }
+
+    #[inline(never)]
+    fn add_answer(&mut self, id: TableId, mut values: impl AsMut<[Cell]>) -> Step {
+        let words = values.as_mut();
+        self.store(words)?;
+        let table = &mut self.tables[id];
+        // Only a conditional answer can gain by being derived again.
+        let (answer, is_new) = match table.conditions {
+            Some(_) => table.answers.insert(words),
+            None => (table.answers.len(), table.answers.add(words)),
+        };
         if is_new || self.tables[id].conditions.is_some() {
             self.record_answer(id, answer, is_new);
             self.attend_if_needed()?;
@@ -103,6 +106,18 @@ impl Machine {
     /// Gives a table's answers to the variables in `numbering`.
     #[inline(always)]
     pub(super) fn return_answers(&mut self, id: TableId) -> Step {
+        let table = &self.tables[id];
+        if table.answers.len() != 1 || table.conditions.is_some() || table.has_open_answer {
+            return self.return_any_answers(id);
+        }
+        for (&variable, &word) in self.numbering.variables.iter().zip(table.answers.words()) {
+            self.terms.heap.bind(variable, word);
+        }
+        Ok(self.stacks.ret)
+    }
+
+    #[inline(never)]
+    fn return_any_answers(&mut self, id: TableId) -> Step {
         let Some(first) = self.tables[id].next_answer(0) else { return self.fail() };
         let second = self.tables[id].next_answer(first + 1);
         if second.is_some()

@@ -73,15 +73,15 @@ impl Machine {
     #[inline(never)]
     pub(crate) fn note_read(&mut self, predicate: PredicateId, pattern: Pattern) {
         let Some(reader) = self.tables.current else { return };
-        let mut key: SmallVec<[Cell; 4]> =
-            members(pattern.columns).map(|column| self.registers.0[column]).collect();
-        for (term, column) in key.iter_mut().zip(members(pattern.columns)) {
-            if pattern.whole >> column & 1 == 0 {
-                *term = term.principal();
-            }
+        let mut key = SmallVec::<[Cell; 4]>::new();
+        for column in members(pattern.columns) {
+            let term = self.registers.0[column].deref();
+            key.push(if pattern.whole >> column & 1 == 0 { term.principal() } else { term });
         }
         // The compounds that are left are small and ground.
-        let _ = self.terms.store(&mut key, &mut self.numbering);
+        if pattern.whole != 0 {
+            let _ = self.terms.store(&mut key, &mut self.numbering);
+        }
         self.tables[reader].is_volatile = true;
         let reader = self.tables.weak(reader);
         let all = self.tables.dependencies.readers.entry(predicate).or_default();
@@ -91,7 +91,10 @@ impl Machine {
                 all.len() - 1
             });
         let readers = &mut all[position];
-        let (number, is_new) = readers.keys.insert(&key);
+        let (number, is_new) = match key[..] {
+            [word] => readers.keys.insert(&[word]),
+            _ => readers.keys.insert(&key),
+        };
         if is_new {
             readers.tables.push(WeakList::new());
         }
@@ -179,8 +182,14 @@ impl Tables {
     }
 
     /// A clause with this head has come or gone.
-    #[inline]
+    #[inline(always)]
     pub fn invalidate_readers_of(&mut self, predicate: PredicateId, head: &[Cell]) {
+        if !self.dependencies.readers.is_empty() || !self.dependencies.reading_all.is_empty() {
+            self.invalidate_fitting_readers(predicate, head);
+        }
+    }
+
+    fn invalidate_fitting_readers(&mut self, predicate: PredicateId, head: &[Cell]) {
         let mut outdated: Vec<Weak> = self.dependencies.reading_all.drain(..).collect();
         for Readers { pattern, keys, tables } in
             self.dependencies.readers.get_mut(&predicate).into_iter().flatten()

@@ -1,11 +1,10 @@
 //! A tabled call: finding its table, and driving the evaluation of a new one.
 
-use smallvec::SmallVec;
-
 use super::answers::NEW_ANSWER;
 use super::table::{State, TableId};
+use super::tuples::with_words;
 use crate::code::{Op, Pc};
-use crate::machine::{Choice, Machine, Outcome, Step};
+use crate::machine::{Choice, Machine, Step};
 use crate::program::PredicateId;
 use crate::term::Cell;
 
@@ -20,7 +19,7 @@ const TABLE_BYTES: usize = 96;
 
 impl Machine {
     /// Calls a tabled predicate, or negates the call. The arguments are in the registers.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn call_tabled(
         &mut self,
         predicate: PredicateId,
@@ -28,20 +27,31 @@ impl Machine {
         negated: bool,
     ) -> Step {
         let arity = self.program[predicate].relation.arity();
-        let (table, is_new) = self.with_stored(
-            arity,
-            |machine, index| machine.registers.0[index],
-            #[inline(always)]
-            |machine, call| {
-                // The clauses get the pool's ground terms, which their own calls need not store again.
-                let ground =
-                    machine.registers.0.iter_mut().zip(call).filter(|(_, word)| word.is_compound());
-                ground.for_each(|(register, &word)| *register = word);
-                machine.tables.find_or_add(predicate, call, machine.numbering.variables.len())
-            },
-        )?;
+        with_words!(arity, |index| self.registers.0[index], |call| {
+            self.call_table(predicate, call, clauses, negated)
+        })
+    }
+
+    #[inline(never)]
+    fn call_table(
+        &mut self,
+        predicate: PredicateId,
+        mut call: impl AsMut<[Cell]>,
+        clauses: Pc,
+        negated: bool,
+    ) -> Step {
+        let call = call.as_mut();
+        self.store(call)?;
+        let (table, is_new) =
+            self.tables.find_or_add(predicate, call, self.numbering.variables.len());
         if !is_new {
             return self.use_table(table, negated);
+        }
+        // The clauses get the pool's ground terms, which their own calls need not store again.
+        for (register, &word) in self.registers.0.iter_mut().zip(&*call) {
+            if word.is_compound() {
+                *register = word;
+            }
         }
         let caller = self.tables.current.replace(table).map_or(Cell::small(-1), TableId::to_cell);
         self.push_variables(&SCHEDULE, [table.to_cell(), caller, Cell::small(negated.into())]);
@@ -49,32 +59,8 @@ impl Machine {
         self.push_frame(&NEW_ANSWER, [table.to_cell()], self.stacks.choice.args_from(FIXED));
         self.clear_delays();
         self.stacks.entry_choice = self.stacks.choice;
-        self.charge(TABLE_BYTES + arity * 16);
+        self.charge(TABLE_BYTES + call.len() * 16);
         Ok(clauses)
-    }
-
-    /// Gives `then` the stored words of `count` terms, whose variables are left in `numbering`.
-    /// Each small count gets code of its own, with no loops and no buffer.
-    #[inline(always)]
-    pub(super) fn with_stored<T>(
-        &mut self,
-        count: usize,
-        term: impl Fn(&Machine, usize) -> Cell,
-        then: impl Fn(&mut Machine, &[Cell]) -> T,
-    ) -> Outcome<T> {
-        macro_rules! with {
-            ($words:expr) => {{
-                let mut words = $words;
-                self.store(&mut words)?;
-                Ok(then(self, &words))
-            }};
-        }
-        match count {
-            1 => with!([term(self, 0)]),
-            2 => with!([term(self, 0), term(self, 1)]),
-            3 => with!([term(self, 0), term(self, 1), term(self, 2)]),
-            _ => with!((0..count).map(|index| term(self, index)).collect::<SmallVec<[Cell; 8]>>()),
-        }
     }
 
     /// Pushes a choice point with `fixed`, then the variables in `numbering`.
@@ -85,8 +71,8 @@ impl Machine {
         fixed: [Cell; N],
     ) {
         let first = self.open_choice(Pc::of(alternative), N + self.numbering.variables.len());
-        let terms = fixed.iter().chain(&self.numbering.variables);
-        terms.enumerate().for_each(|(index, &term)| (first + index).set(term));
+        (0..).zip(fixed).for_each(|(index, term)| (first + index).set(term));
+        (N..).zip(&self.numbering.variables).for_each(|(index, &term)| (first + index).set(term));
     }
 
     /// Goes on with a table that exists. The call's variables are in `numbering`.

@@ -12,6 +12,27 @@ use crate::term::Cell;
 /// Up to this many words are searched in turn.
 const FEW: usize = 20;
 
+/// Evaluates `$body` with `$count` terms. Each small count gets an array of that length, so a
+/// function that is generic over it has no loops.
+macro_rules! with_words {
+    ($count:expr, |$index:ident| $term:expr, |$words:ident| $body:block) => {
+        with_words!([0, 1, 2, 3, 4], $count, |$index| $term, |$words| $body)
+    };
+    ([$($small:literal),+], $count:expr, |$index:ident| $term:expr, |$words:ident| $body:block) => {
+        match $count {
+            $($small => {
+                let $words: [Cell; $small] = std::array::from_fn(|$index| $term);
+                $body
+            })+
+            count => {
+                let $words: smallvec::SmallVec<[Cell; 8]> = (0..count).map(|$index| $term).collect();
+                $body
+            }
+        }
+    };
+}
+pub(super) use with_words;
+
 #[derive(Default)]
 struct Tuples {
     words: SmallVec<[Cell; 2]>,
@@ -43,7 +64,8 @@ impl Tuples {
     /// Enters the tuple `new`, which may be the next to be pushed, and gives its first number.
     #[inline(always)]
     fn number(&self, trie: &mut Trie, tuple: &[Cell], new: u32) -> u32 {
-        let known = |number: u32, level: usize| self.words[number as usize * tuple.len() + level].bits();
+        let known =
+            |number: u32, level: usize| self.words[number as usize * tuple.len() + level].bits();
         trie.insert(tuple.len(), |level| tuple[level].bits(), known, new)
     }
 }

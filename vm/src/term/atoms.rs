@@ -40,7 +40,7 @@ well_known! {
     NIL "[]"  DOT "."  COMMA ","  SEMICOLON ";"  IF "->"  SOFT_IF "*->"  CUT "!"  NECK ":-"
     COLON ":"  SLASH "/"  MINUS "-"  TRUE "true"  ERROR "error"  CALL "call"
     USER "user"  SYSTEM "system"  DELAY "$delay"  HALT "$halt"  UNDEFINED "undefined"
-    LESS "<"  EQUAL "="  GREATER ">"
+    LESS "<"  EQUAL "="  GREATER ">"  INS "ins"  DEL "del"  ASSERT "assert"
 }
 
 pub struct Atoms {

@@ -80,19 +80,19 @@ impl<V: Vacancy> WordMap<V> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub fn set(&mut self, key: u64, value: V) {
         self.update(key, |_| value);
     }
 
-    /// Replaces the value of `key`, which may be vacant, with what `change` makes of it.
+    /// Replaces the value of `key` with what `change` makes of it, and gives the old one. Either
+    /// may be vacant.
     #[inline(always)]
-    pub fn update(&mut self, key: u64, change: impl FnOnce(V) -> V) {
+    pub fn update(&mut self, key: u64, change: impl FnOnce(V) -> V) -> V {
         debug_assert_ne!(key, NO_KEY);
         let place = self.place(key);
         if let Some(value) = self.window.get_mut(place) {
-            *value = change(*value);
-            return;
+            return std::mem::replace(value, change(*value));
         }
         let slot = self.slot(key);
         let old = self.slots[slot];
@@ -103,6 +103,7 @@ impl<V: Vacancy> WordMap<V> {
                 self.grow(key);
             }
         }
+        old.value
     }
 
     pub fn bytes(&self) -> usize {
@@ -112,31 +113,25 @@ impl<V: Vacancy> WordMap<V> {
     #[inline(never)]
     fn grow(&mut self, newest: u64) {
         let old = std::mem::take(&mut self.slots);
-        let entries = old.iter().filter(|slot| slot.key != NO_KEY);
+        let entries = old.iter().filter(|slot| V::VACANT != { slot.value });
         let keys = entries.clone().map(|slot| slot.key);
-        let mut outside = self.used as usize;
-        if old.len() + self.window.len() >= WIDEN_FROM && self.widen(keys.clone(), newest, true) {
-            outside = keys.filter(|&key| self.place(key) >= self.window.len()).count();
+        if old.len() + self.window.len() >= WIDEN_FROM {
+            self.widen(keys.clone(), newest, true);
         }
-        self.replace_slots(outside);
-        entries.for_each(|&Slot { key, value }| self.set(key, value));
+        self.replace_slots(keys.filter(|&key| self.place(key) >= self.window.len()).count());
+        entries.for_each(|&Slot { key, value }| _ = self.update(key, |_| value));
     }
 
     fn replace_slots(&mut self, keys: usize) {
         // Widening copies the window, so a large one waits for more strays before it tries again.
-        let count = (keys + keys / 2).max(self.window.len() / 64).max(4).next_power_of_two();
+        let count = (keys * 2).max(self.window.len() / 64).max(4).next_power_of_two();
         self.slots = vec![Slot { key: NO_KEY, value: V::VACANT }; count].into();
         (self.used, self.shift) = (0, u64::BITS - count.ilog2());
     }
 
-    /// Stretches the window over the keys that are near it, or near `newest` if there is none yet.
-    /// Says whether they were dense enough for that.
-    fn widen(
-        &mut self,
-        keys: impl Iterator<Item = u64> + Clone,
-        newest: u64,
-        expects_more: bool,
-    ) -> bool {
+    /// Stretches the window over the keys that are near it, or near `newest` if there is none yet,
+    /// if they are dense enough.
+    fn widen(&mut self, keys: impl Iterator<Item = u64> + Clone, newest: u64, expects_more: bool) {
         let origin = if self.window.is_empty() { newest } else { self.first };
         let offset = |key: u64| {
             let distance = key.wrapping_sub(origin) as i64;
@@ -150,7 +145,7 @@ impl<V: Vacancy> WordMap<V> {
         }
         let span = end - start;
         if count < held + 2 || span as usize > count * SPARSEST {
-            return false;
+            return;
         }
         // Keys that come in order will go on that way.
         match offset(newest).filter(|_| expects_more) {
@@ -164,7 +159,6 @@ impl<V: Vacancy> WordMap<V> {
         window.resize((end - start) as usize, V::VACANT);
         window[..before + length].rotate_right(before);
         (self.first, self.window) = (origin.wrapping_add_signed(start << TAG_BITS), window.into());
-        true
     }
 }
 

@@ -6,7 +6,8 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{ALIVE, Body, END, Pattern, Probe, Relation, UnitId};
+use super::{ALIVE, Body, END, Index, Pattern, Probe, Relation, UnitId};
+use crate::program::by_arity;
 use crate::term::{Bits, Cell, atom};
 
 #[derive(Clone, Copy)]
@@ -84,6 +85,8 @@ impl Relation {
         self.removal_times[entry as usize] = ALIVE;
         self.removed -= 1;
         self.pinned = self.pinned.saturating_sub(1);
+        // What calls have passed over was no garbage after all.
+        self.skipped.set(0);
         self.indexes.iter_mut().for_each(|index| index.revive(entry, words));
         true
     }
@@ -98,7 +101,8 @@ impl Relation {
         }
         let index = self.index_for(Pattern { columns: (self.arity > 0).into(), whole: 0 });
         let index = &self.indexes[index];
-        let is_stated = |&entry: &u32| matches!(self.body(entry), Body::Fact) && !self.is_removed(entry);
+        let is_stated =
+            |&entry: &u32| matches!(self.body(entry), Body::Fact) && !self.is_removed(entry);
         let (mut seen, mut chain, mut repeats) = (Bits::new(self.count as usize), vec![], vec![]);
         for first in self.entries().filter(|&entry| index.after(entry) != END) {
             if seen.contains(first as usize) {
@@ -109,7 +113,9 @@ impl Relation {
             chain.extend(members.filter(is_stated).map(|entry| (entry, self.words(entry))));
             let mut words = FxHashSet::default();
             let is_repeat = |&at: &usize| match chain.len() {
-                ..=SHORT => chain[..at].iter().any(|it| it.1.iter().rev().eq(chain[at].1.iter().rev())),
+                ..=SHORT => {
+                    chain[..at].iter().any(|it| it.1.iter().rev().eq(chain[at].1.iter().rev()))
+                }
                 _ => !words.insert(chain[at].1),
             };
             repeats.extend((0..chain.len()).filter(is_repeat).map(|at| chain[at].0));
@@ -119,6 +125,44 @@ impl Relation {
         self.duplicates.extend(repeats);
     }
 
+    /// Whether it has only ground facts, and none is hidden.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        self.is_ground() && !self.has_hidden()
+    }
+
+    /// In a plain relation, the entry of the fact with these stored words.
+    pub fn find_row(&mut self, words: &[Cell]) -> Option<u32> {
+        if words.iter().any(|word| word.is_marker()) {
+            return None;
+        }
+        by_arity!(words.len(), |arity| {
+            let words = &words[..arity];
+            let cursor = self.open(&Probe::of_stored(words), words);
+            self.rows(&cursor, words).first_from(cursor.keyed)
+        })
+    }
+
+    /// Drops the last entry without a trace, if it is this fact as an update stated it. No call
+    /// that began after that may be running. Says whether it did.
+    pub fn pop_row(&mut self, words: &[Cell]) -> bool {
+        let Some(last) = self.count.checked_sub(1) else { return false };
+        let can_pop = self.is_plain()
+            && self.at_front.is_empty()
+            && self.words(last).iter().eq(words)
+            && !self.is_removed(last)
+            && self.origins.last().is_none_or(|(_, entries)| entries.end <= last)
+            && self.indexes.iter().all(Index::can_pop);
+        if can_pop {
+            self.indexes.iter_mut().for_each(|index| index.pop(words));
+            self.words.truncate(self.words.len() - self.arity);
+            self.removal_times.truncate(last as usize);
+            (self.count, self.distinct_up_to) = (last, self.distinct_up_to.min(last));
+        }
+        can_pop
+    }
+
+    #[inline(always)]
     pub fn has_hidden(&self) -> bool {
         !self.duplicates.is_empty()
     }
