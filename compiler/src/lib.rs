@@ -16,8 +16,8 @@ pub use backend::compile_clause;
 pub use compiler::{Compiled, Compiler, GoalArguments, ImportedOperators};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use flora::{
-    Callee, has_equality, has_formula, is_inner_goal, spell_culprit, spell_goal, uniform_goal,
-    write_goal,
+    Callee, has_equality, has_formula, is_inner_goal, portray, spell_culprit, spell_goal,
+    uniform_goal, write_goal,
 };
 pub use language::{Language, Source};
 pub use listing::is_generated;

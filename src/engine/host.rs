@@ -437,6 +437,10 @@ impl Host for Workspace {
     fn spell(&self, culprit: Term<'_>) -> Option<String> {
         flora_compiler::spell_culprit(culprit)
     }
+
+    fn portray(&self, term: Term<'_>, variables: &[&str]) -> Option<String> {
+        flora_compiler::portray(term, variables)
+    }
 }
 
 fn library_directories(machine: &mut Machine) -> Outcome<Vec<PathBuf>> {

@@ -17,6 +17,9 @@ pub trait Host: Send + Sync {
 
     /// How the user wrote a goal or a `Name/Arity`, if the compiler has given it another name.
     fn spell(&self, culprit: Term<'_>) -> Option<String>;
+
+    /// The text of a compound that stands for a value of the user's language, for `write/1`.
+    fn portray(&self, term: Term<'_>, variables: &[&str]) -> Option<String>;
 }
 
 #[derive(Clone, Copy)]

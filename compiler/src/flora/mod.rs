@@ -18,7 +18,7 @@ use flora_format::{Clause, Term};
 pub use goals::{Callee, has_formula, is_inner_goal, spell_culprit, uniform_goal, write_goal};
 pub use lexer::{is_blank, sentence_end};
 pub use lower::has_equality;
-pub use write::{spell_goal, write_value};
+pub use write::{portray, spell_goal, write_value};
 
 use crate::logic::{self, Program};
 use crate::{Compiler, Diagnostics, Options};

@@ -9,10 +9,7 @@ use flora_format::{LIST, NIL, Term};
 use super::lexer::is_plain_name;
 use super::literal::ESCAPES;
 use super::skeleton::{APPLY, unflatten};
-use crate::logic::{INVOCATION, unwrap_goal};
-
-/// `'$path'(Object, Step, Invocation)` is the object that a path in a head has made.
-pub(super) const PATH: &str = "$path";
+use crate::logic::{INVOCATION, PATH, unwrap_goal};
 
 /// Writes `term` so that FLORA reads it back. A variable that `variables` does not name is `_G<n>`.
 pub fn write_value(out: &mut String, term: Term<'_>, variables: &[&str]) {
@@ -20,6 +17,15 @@ pub fn write_value(out: &mut String, term: Term<'_>, variables: &[&str]) {
         Some(name) => out.push_str(name),
         None => _ = write!(out, "_G{number}"),
     });
+}
+
+/// The text of a value that Prolog has no syntax for: a generated object, a method's invocation, or
+/// a term whose functor is compound.
+pub fn portray(term: Term<'_>, variables: &[&str]) -> Option<String> {
+    let Some((PATH | INVOCATION | APPLY, _)) = term.view() else { return None };
+    let mut text = String::new();
+    write_value(&mut text, term, variables);
+    Some(text)
 }
 
 /// A wrapper's goal as the user would write it, such as `mary[age->_]`; any other goal as it is.

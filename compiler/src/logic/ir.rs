@@ -10,6 +10,8 @@ use super::recurse;
 /// `'$invocation'(Name, Arguments)` is a method with the list of its arguments. As the name in an
 /// atom, it lets their number be unknown.
 pub(crate) const INVOCATION: &str = "$invocation";
+/// `'$path'(Object, Step, Invocation)` is the object that a path in a head has made.
+pub(crate) const PATH: &str = "$path";
 
 #[derive(Debug, Default)]
 pub(crate) struct Program<'a> {
@@ -45,7 +47,8 @@ pub(crate) struct Rule<'a> {
     pub body: &'a Formula<'a>,
     /// One name for each variable number.
     pub variables: &'a [&'a str],
-    /// Whether a cut makes its place among the clauses of its method matter.
+    /// Whether it stays among the rules of its own method, even without specialization: a cut
+    /// makes its place there matter, or the method is computed.
     pub ordered: bool,
 }
 

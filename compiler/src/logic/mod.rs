@@ -3,6 +3,7 @@
 //! Nothing here knows a surface syntax. A front end hands [`translate`] a flat [`Program`]:
 //! one head to a rule, and no path, molecule or arithmetic inside a term.
 
+mod computed;
 mod cuts;
 mod cycles;
 mod ir;
@@ -20,8 +21,8 @@ use bumpalo::Bump;
 use flora_format::{Clause, Term};
 
 pub(crate) use ir::{
-    Aggregate, Aggregator, Argument, Arrow, Atom, Formula, INVOCATION, Program, Query, Relation,
-    Rule, Sentence, Written,
+    Aggregate, Aggregator, Argument, Arrow, Atom, Formula, INVOCATION, PATH, Program, Query,
+    Relation, Rule, Sentence, Written,
 };
 pub use outline::{Method, Outline};
 pub(crate) use transactions::{TRANSACTION, transactional_predicate};
@@ -48,6 +49,7 @@ pub(crate) fn translate<'a>(
     variables::warn_of_variables(&program, diagnostics);
     transactions::check_tables(&program, diagnostics);
     cuts::order_cut_methods(arena, &mut program, diagnostics);
+    computed::mark_computed_methods(arena, &mut program);
     specialize::specialize(arena, &program, options)
 }
 

@@ -26,6 +26,8 @@ pub(super) enum Role {
     Rule,
     /// A head with a variable for its method or class.
     Open,
+    /// The mark of a method whose rules make no equalities.
+    Computed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,6 +98,7 @@ impl fmt::Display for Wrapper<'_> {
             Role::Fact => "fact",
             Role::Rule => "rule",
             Role::Open => "open",
+            Role::Computed => "computed",
         })?;
         match self.shape {
             Shape::Method(arrow, symbol, 0) => write!(f, "[{}]{symbol}", arrow.symbol()),

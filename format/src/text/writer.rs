@@ -10,7 +10,10 @@ use crate::{Compound, LIST, NIL, Term};
 /// With [`WriteOptions::spacing`], operators from the comparisons up stand between spaces.
 const SPACED_PRIORITY: u16 = 700;
 
-#[derive(Clone, Copy, Debug)]
+/// Gives the text of a compound, if it is to be written in another way.
+pub type Portray<'a> = &'a dyn Fn(Term<'_>) -> Option<String>;
+
+#[derive(Clone, Copy)]
 pub struct WriteOptions<'a> {
     pub quoted: bool,
     /// Write every compound, lists too, as `name(arguments)`.
@@ -26,6 +29,7 @@ pub struct WriteOptions<'a> {
     pub operators: &'a Operators,
     /// The name of each variable number. Those beyond it are written `_G<number>`.
     pub variables: &'a [&'a str],
+    pub portray: Option<Portray<'a>>,
 }
 
 impl<'a> WriteOptions<'a> {
@@ -40,6 +44,7 @@ impl<'a> WriteOptions<'a> {
             max_depth: None,
             operators,
             variables: &[],
+            portray: None,
         }
     }
 
@@ -213,7 +218,12 @@ impl<'t> Writer<'_, 't> {
                 }
                 self.atom(name);
             }
-            Term::Compound(compound) => self.compound(compound, limit),
+            Term::Compound(compound) => {
+                match self.options.portray.and_then(|portray| portray(term)) {
+                    Some(text) => self.token(|out| out.push_str(&text)),
+                    None => self.compound(compound, limit),
+                }
+            }
         }
     }
 

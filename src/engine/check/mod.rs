@@ -42,7 +42,9 @@ impl Engine {
             violations: 0,
             hidden: 0,
         };
-        statements.modules().into_iter().try_for_each(|module| check.module(module))?;
+        let modules = statements.modules();
+        modules.iter().try_for_each(|module| check.note_imports(module))?;
+        modules.iter().try_for_each(|module| check.module(module))?;
         if let Some(summary) = wording::summary(check.violations, check.hidden) {
             check.tell(summary);
         }
@@ -68,6 +70,12 @@ struct Check<'a> {
 type Attempt<'a> = Result<Option<Term<'a>>, Report>;
 
 impl<'a> Check<'a> {
+    fn note_imports(&mut self, module: &'a str) -> Result<(), Stop> {
+        let exporters: Vec<_> = self.statements.exporters(module).map(Term::atom).collect();
+        let inputs = [Term::atom(module), Term::list(self.arena, &exporters, Term::NIL)];
+        self.attempt("note_imports", &inputs)?.map(drop).map_err(Stop::Error)
+    }
+
     fn module(&mut self, module: &'a str) -> Result<(), Stop> {
         let mut heads = self.statements.general_heads(module, self.arena);
         match self.attempt("open_heads", &[Term::atom(module)])? {

@@ -20,6 +20,20 @@ struct Unit {
     object: Arc<Verified>,
 }
 
+impl Unit {
+    /// An imported signature is rules that name their module.
+    fn exporters(&self) -> impl Iterator<Item = &str> {
+        let symbols = &self.object.symbols;
+        self.object.nodes.values().filter_map(|node| match node {
+            Node::Compound(name, args) if &symbols[*name] == "$imported" => {
+                let Unpacked::Atom(module) = args.first()?.unpack() else { return None };
+                Some(&symbols[module])
+            }
+            _ => None,
+        })
+    }
+}
+
 /// A clause that may give a head.
 pub(super) struct Candidate<'a> {
     pub source: &'a str,
@@ -37,21 +51,18 @@ impl Statements {
 
     /// The modules that the files import from, some repeatedly.
     pub fn imports(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().flat_map(|Unit { object, .. }| {
+        self.0.iter().flat_map(|unit @ Unit { object, .. }| {
             let declared = object.declarations.iter().filter_map(|it| match it.0 {
                 Declaration::Import { from, .. } | Declaration::ImportAll(from) => Some(from),
                 _ => None,
             });
-            // An imported signature is rules that name their module.
-            let called = object.nodes.values().filter_map(|node| match node {
-                Node::Compound(name, args) if &object.symbols[*name] == "$imported" => {
-                    let Unpacked::Atom(module) = args.first()?.unpack() else { return None };
-                    Some(module)
-                }
-                _ => None,
-            });
-            declared.chain(called).map(|module| &object.symbols[module])
+            declared.map(|module| &object.symbols[module]).chain(unit.exporters())
         })
+    }
+
+    /// The modules that `module` imports signatures from, some repeatedly.
+    pub(super) fn exporters<'a>(&'a self, module: &'a str) -> impl Iterator<Item = &'a str> {
+        self.0.iter().filter(move |unit| unit.module == module).flat_map(Unit::exporters)
     }
 
     /// `user`, and then the others by name.

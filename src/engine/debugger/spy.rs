@@ -5,7 +5,7 @@ use std::fmt;
 
 use bumpalo::Bump;
 use flora_compiler::{Callee, uniform_goal, write_goal};
-use flora_format::Term;
+use flora_format::{Offset, Term};
 
 /// A term in which each variable matches anything.
 enum Pattern {
@@ -51,6 +51,13 @@ impl SpyPoint {
     pub fn new(point: Term<'_>) -> SpyPoint {
         match point.view() {
             Some((name, [])) => SpyPoint::named(name, None),
+            // The skeleton of a HiLog predicate, such as `closure(_)/2`.
+            Some(("/", &[Term::Atom(name, _), Term::Int(arity @ 1..=1024)]))
+                if name.starts_with('[') =>
+            {
+                let blanks = vec![Term::Var(0); arity as usize];
+                SpyPoint::new(Term::apply(&Bump::new(), name, &blanks, Offset::NONE))
+            }
             Some(("/", &[Term::Atom(name, _), Term::Int(arity)])) => {
                 SpyPoint::named(name, Some(arity as usize))
             }

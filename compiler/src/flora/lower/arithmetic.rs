@@ -50,11 +50,10 @@ impl<'a> Lowering<'a> {
     fn expression(&mut self, expr: &Expr<'_>, operands: &mut Vec<(Term<'a>, Offset)>) -> Term<'a> {
         let expr = expr.ungrouped();
         let Some((name, args)) = self.operation(expr) else {
-            if self.position == Position::Head && matches!(expr.subject().node, Node::Path(..)) {
-                let message = "a path in a head makes an object, which is no number";
-                self.error(expr.span, message, "bind a variable to it in the body");
-            }
-            let operand = self.term(expr);
+            // Even in a head a path is followed, as the object that it would make is no number.
+            let is_path = matches!(expr.subject().node, Node::Path(..));
+            let position = if is_path { Position::Body } else { self.position };
+            let operand = self.within(position, |lowering| lowering.term(expr));
             operands.extend((!is_literal(operand)).then_some((operand, expr.offset())));
             return operand;
         };

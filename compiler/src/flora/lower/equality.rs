@@ -7,8 +7,7 @@ use super::Lowering;
 use super::term::INVALID;
 use crate::Diagnostic;
 use crate::flora::syntax::{Expr, Invocation, Node, Span};
-use crate::flora::write::PATH;
-use crate::logic::{Arrow, Atom, Formula, INVOCATION, Relation, Rule, Sentence};
+use crate::logic::{Arrow, Atom, Formula, INVOCATION, PATH, Relation, Rule, Sentence};
 
 /// The goal `A :=: B`.
 pub(super) const SAME: &str = "[:=:]";

@@ -73,7 +73,10 @@ impl<'a> Lowering<'a> {
         let offset = expr.offset();
         match name {
             _ if self.compare_invocation(name, [left, right], offset) => {}
-            "in" => self.in_area(left, right),
+            "in" => {
+                let area = self.term(right);
+                self.in_area(left, area);
+            }
             "=" => self.unify(left, right, offset),
             "is" | ":=" => {
                 let result = self.term(left);

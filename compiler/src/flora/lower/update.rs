@@ -81,10 +81,13 @@ impl<'a> Lowering<'a> {
     }
 
     /// `Goal in Area`: an update or a load of that area, or else facts that it states.
-    pub(super) fn in_area(&mut self, goal: &Expr<'_>, area: &Expr<'_>) {
-        let (goal, area) = (goal.ungrouped(), self.term(area));
+    pub(super) fn in_area(&mut self, goal: &Expr<'_>, area: Term<'a>) {
+        let goal = goal.ungrouped();
         let offset = goal.offset();
         match (goal.node, self.view(goal)) {
+            (Node::And(goals), _) => {
+                recurse(|| goals.iter().for_each(|goal| self.in_area(goal, area)));
+            }
             (_, Some((name, args))) if is_update(name, args) => {
                 self.update(name, args, Some(area), offset);
             }

@@ -183,6 +183,10 @@ impl<'t> Parser<'t, '_> {
             let condition = self.conjunction()?;
             *last = self.infix("|", *last, condition);
         }
+        if self.at(Kind::If) {
+            let hint = "a rule as an argument has parentheses of its own: `assert((p :- q))`";
+            return Err(Box::new(self.expected("`,` or `)`").with_hint(hint)));
+        }
         self.expect(Kind::CloseParen, "`,` or `)`")?;
         Ok(args)
     }

@@ -128,7 +128,11 @@ pub(super) fn spell(
         None => &*arena.alloc_str(&default_name(machine, *variable, number)),
     };
     let names: Vec<&str> = variables.iter().enumerate().map(name).collect();
+    let portray = |term: Term<'_>| machine.host.portray(term, &names);
+    // What is quoted must read back as Prolog.
+    let is_plain = !style.quoted && !style.ignore_ops && style.max_depth.is_none();
     let options = WriteOptions {
+        portray: is_plain.then_some(&portray),
         quoted: style.quoted,
         ignore_ops: style.ignore_ops,
         number_vars: style.number_vars,
