@@ -1,10 +1,10 @@
 //! The way from a source text to an object.
 
 use bumpalo::Bump;
-use flora_format::Clause;
 use flora_format::object::{Declaration, Object};
 use flora_format::text::Syntax;
 
+use crate::data::Unit;
 use crate::prolog::Dialect;
 use crate::{Diagnostic, Diagnostics, Operator, Options, Source, backend, listing};
 
@@ -67,22 +67,22 @@ impl Compiler {
     pub fn compile_query(&self, source: Source<'_>) -> Compiled {
         let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
         let unit = source.language.front_end().query(&arena, source, self, &mut diagnostics);
-        self.generate(&arena, &unit, source, diagnostics)
+        self.generate(&arena, unit, source, diagnostics)
     }
 
     fn compile_program(&self, source: Source<'_>, with_listing: bool) -> Compiled {
         let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
         let unit = source.language.front_end().program(&arena, source, self, &mut diagnostics);
-        let compiled = self.generate(&arena, &unit, source, diagnostics);
-        let listing = (with_listing && compiled.object.is_some())
+        let listing = (with_listing && !diagnostics.has_errors())
             .then(|| listing::write(&unit, Dialect::new(self, source.name)));
-        Compiled { listing, ..compiled }
+        let compiled = self.generate(&arena, unit, source, diagnostics);
+        Compiled { listing: listing.filter(|_| compiled.object.is_some()), ..compiled }
     }
 
     fn generate<'a>(
         &self,
         arena: &'a Bump,
-        unit: &[Clause<'a>],
+        unit: Unit<'a>,
         source: Source<'_>,
         mut diagnostics: Diagnostics,
     ) -> Compiled {

@@ -1,9 +1,10 @@
 //! The source languages, each behind the same interface.
 
 use bumpalo::Bump;
+use flora_format::Term;
 use flora_format::text::{Operators, Reader, Syntax};
-use flora_format::{Clause, Term};
 
+use crate::data::Unit;
 use crate::prolog::Prolog;
 use crate::{Compiler, Diagnostics, Operator, flora};
 
@@ -86,8 +87,7 @@ impl Source<'_> {
     }
 }
 
-/// Lowers a language to a *unit*: the clauses and directives of a `.P` file, in memory, with
-/// offsets into the original text.
+/// Lowers a language to a [`Unit`].
 pub(crate) trait FrontEnd {
     fn program<'a>(
         &self,
@@ -95,7 +95,7 @@ pub(crate) trait FrontEnd {
         source: Source<'a>,
         compiler: &Compiler,
         diagnostics: &mut Diagnostics,
-    ) -> Vec<Clause<'a>>;
+    ) -> Unit<'a>;
 
     /// One query, with or without `?-` and its terminator, as `:- '$query'(Shown, Goal)`.
     fn query<'a>(
@@ -104,7 +104,7 @@ pub(crate) trait FrontEnd {
         source: Source<'a>,
         compiler: &Compiler,
         diagnostics: &mut Diagnostics,
-    ) -> Vec<Clause<'a>>;
+    ) -> Unit<'a>;
 
     fn operators(&self, source: Source<'_>) -> Vec<Operator>;
 
@@ -127,7 +127,7 @@ impl FrontEnd for Flora {
         source: Source<'a>,
         compiler: &Compiler,
         diagnostics: &mut Diagnostics,
-    ) -> Vec<Clause<'a>> {
+    ) -> Unit<'a> {
         flora::program(arena, source.text, compiler, diagnostics)
     }
 
@@ -137,7 +137,7 @@ impl FrontEnd for Flora {
         source: Source<'a>,
         compiler: &Compiler,
         diagnostics: &mut Diagnostics,
-    ) -> Vec<Clause<'a>> {
+    ) -> Unit<'a> {
         flora::query(arena, source.text, compiler, diagnostics)
     }
 

@@ -4,6 +4,7 @@
 
 mod backend;
 mod compiler;
+mod data;
 mod diagnostic;
 mod flora;
 mod language;

@@ -1,9 +1,11 @@
 //! A unit as the text of a `.P` file.
 
-use flora_format::text::write_clause;
+use bumpalo::Bump;
+use flora_format::text::{Operators, write_clause};
 use flora_format::{Clause, Term};
 
 use crate::Diagnostics;
+use crate::data::{Data, TableId, Unit};
 use crate::prolog::Dialect;
 
 /// The first line of every listing. Files on users' disks have it, so it must never change.
@@ -16,22 +18,35 @@ pub fn is_generated(start: &[u8]) -> bool {
 }
 
 /// Writes each clause in the syntax in which it will be read.
-pub(crate) fn write(unit: &[Clause<'_>], mut dialect: Dialect<'_>) -> String {
+pub(crate) fn write(unit: &Unit<'_>, mut dialect: Dialect<'_>) -> String {
     let mut out = format!("{MARK}\n");
     let mut previous = None;
-    for clause in unit {
+    for (index, clause) in unit.clauses.iter().enumerate() {
         let paragraph = Some(paragraph(clause.term));
         if paragraph != previous {
             out.push('\n');
             previous = paragraph;
         }
         write_clause(&mut out, clause, &dialect.syntax.operators);
+        if let (Some(&table), Some((name, _))) = (unit.leaders.get(&index), clause.term.view()) {
+            write_rows(&mut out, name, &unit.data, table, &dialect.syntax.operators);
+        }
         if let Some((":-", &[goal])) = clause.term.view() {
-            // The unit has compiled, so there is nothing more to say about it.
+            // The front end has said all there is to say about it.
             dialect.follow(goal, &mut Diagnostics::default());
         }
     }
     out
+}
+
+fn write_rows(out: &mut String, name: &str, data: &Data, table: TableId, operators: &Operators) {
+    let mut arena = Bump::new();
+    for (row, offset) in data.tables[table].rows() {
+        let args = row.iter().map(|&word| data.constants.term(word, &arena));
+        let term = Term::apply(&arena, name, arena.alloc_slice_fill_iter(args), offset);
+        write_clause(out, &Clause { term, variables: &[], offset }, operators);
+        arena.reset();
+    }
 }
 
 /// The name and arity of a clause's head. All directives have `:-`/1.

@@ -6,10 +6,12 @@ pub struct Options {
     pub specialize: bool,
     /// Share the unification of what consecutive clause heads have in common.
     pub factor: bool,
+    /// Take long stretches of ground facts from the text straight to rows.
+    pub stream_facts: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { specialize: true, factor: true }
+        Options { specialize: true, factor: true, stream_facts: true }
     }
 }

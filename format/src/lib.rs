@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod interning;
 pub mod object;
 mod term;
 pub mod text;

@@ -171,6 +171,26 @@ fn places_count_characters() {
 }
 
 #[test]
+fn every_place_of_a_random_text() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        let (breaks, accents) = (rng.u32(1..200), rng.u32(1..200));
+        let character = |_| match (rng.u32(..breaks), rng.u32(..accents)) {
+            (0, _) => '\n',
+            (_, 0) => '€',
+            _ => 'a',
+        };
+        let text: String = (0..400).map(character).collect();
+        let (lines, mut expected) = (Lines::new(&text), (1, 1));
+        for (at, character) in text.char_indices().chain([(text.len(), ' ')]) {
+            let (place, line) = (lines.place(Offset(at as u32)), lines.line(Offset(at as u32)));
+            assert_eq!(((place.line, place.column), line), (expected, expected.0));
+            expected = if character == '\n' { (line + 1, 1) } else { (line, expected.1 + 1) };
+        }
+    }
+}
+
+#[test]
 fn clauses_are_laid_out() {
     let listing = listing(
         "#!/usr/bin/env florarun

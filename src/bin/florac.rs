@@ -64,7 +64,11 @@ enum Form {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let options = Options { specialize: !arguments.no_specialize, factor: !arguments.no_factor };
+    let options = Options {
+        specialize: !arguments.no_specialize,
+        factor: !arguments.no_factor,
+        ..Options::default()
+    };
     let output = match arguments.emit {
         Some(Form::P) => Output::PrintProlog,
         Some(Form::Asm) => Output::PrintBytecode,

@@ -6,9 +6,9 @@ use flora_format::object::{Builder, Declaration, PredicateId};
 
 use super::form::{Form, goal_arguments};
 use super::output::Output;
-use super::sort::Unit;
+use super::sort::Sorted;
 
-pub fn declare_tables<'a>(unit: &mut Unit<'a, '_>, output: &mut Output<'a, '_>) {
+pub fn declare_tables<'a>(unit: &mut Sorted<'a, '_>, output: &mut Output<'a, '_>) {
     let Some(offset) = unit.auto_table else { return };
     let mut calls = SecondaryMap::<PredicateId, Vec<PredicateId>>::new();
     for definition in &unit.definitions {

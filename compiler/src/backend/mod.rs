@@ -23,30 +23,30 @@ mod tests;
 use bumpalo::Bump;
 use flora_format::object::{Builder, Definition, Entry, Goal, Object, Place, PredicateId};
 use flora_format::text::Lines;
-use flora_format::{Clause, Offset, Term};
+use flora_format::{Offset, Term};
 use rustc_hash::FxHashSet;
 
 use self::clause::{Horn, Parts};
 use self::output::Output;
-use self::sort::Unit;
 use self::store::{Run, Stored};
+use crate::data::Unit;
 use crate::{Diagnostic, Diagnostics, Options};
 
 /// Compiles a unit whose offsets point into `text`. The object is of no use if errors are reported.
 pub fn generate<'a>(
     arena: &'a Bump,
-    unit: &[Clause<'a>],
+    Unit { clauses, data, leaders }: Unit<'a>,
     text: &str,
     options: Options,
     diagnostics: &mut Diagnostics,
 ) -> Object {
-    let mut output = Output::new(arena, Lines::new(text), diagnostics);
-    let mut unit = sort::sort(unit, &mut output);
+    let mut output = Output::new(arena, data.constants.into(), Lines::new(text), diagnostics);
+    let (mut unit, mut tables) = (sort::sort(&clauses, &leaders, &mut output), data.tables);
     auto_table::declare_tables(&mut unit, &mut output);
 
     // Storing interns every name of the unit, so private names are only made up after it.
     let stored: Vec<Stored> =
-        unit.definitions.iter().map(|it| store::definition(it, &mut output)).collect();
+        unit.definitions.iter().map(|it| store::definition(it, &mut tables, &mut output)).collect();
     let queries: Vec<_> = unit.queries.iter().map(|it| store::query(it, &mut output)).collect();
 
     let own = unit.own_predicates();
@@ -62,8 +62,7 @@ pub fn generate<'a>(
         let clause = lift::lift(query.clause(arena), &own, &mut output);
         goals.push(Goal { predicate: output.invent("goal", vec![clause]).predicate, shown, rule });
     }
-    let Unit { declarations, .. } = unit;
-    output.finish(declarations, definitions, goals)
+    output.finish(unit.declarations, definitions, goals)
 }
 
 fn definition<'a>(
@@ -108,6 +107,11 @@ pub fn compile_clause(arena: &Bump, clause: Term<'_>) -> Result<Object, Diagnost
     }
     let definition = Definition { predicate, entries: vec![Entry::Code(code)], rules: Vec::new() };
     Ok(Object { definitions: vec![definition], ..builder.finish() })
+}
+
+/// Whether `clause` is a fact of a predicate that the unit's own module may define.
+pub fn is_plain_fact(arena: &Bump, clause: Term<'_>) -> bool {
+    matches!(Parts::of(arena, clause, Offset::NONE), Ok(Parts { module: None, body: None, .. }))
 }
 
 /// Runs a step of a recursion that is as deep as the user's terms.

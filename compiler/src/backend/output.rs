@@ -30,8 +30,12 @@ pub struct Private<'a> {
 }
 
 impl<'a, 'c> Output<'a, 'c> {
-    pub fn new(arena: &'a Bump, lines: Lines<'c>, diagnostics: &'c mut Diagnostics) -> Self {
-        let builder = Builder::default();
+    pub fn new(
+        arena: &'a Bump,
+        builder: Builder,
+        lines: Lines<'c>,
+        diagnostics: &'c mut Diagnostics,
+    ) -> Self {
         Output { arena, builder, lines, diagnostics, privates: Vec::new(), names_tried: 0 }
     }
 

@@ -9,9 +9,10 @@ use super::clause::{Horn, Parts};
 use super::declare::declare;
 use super::output::Output;
 use crate::Diagnostic;
+use crate::data::TableId;
 
 #[derive(Default)]
-pub struct Unit<'a, 'u> {
+pub struct Sorted<'a, 'u> {
     pub declarations: Vec<(Declaration, Offset)>,
     /// Where `auto_table` is asked for.
     pub auto_table: Option<Offset>,
@@ -25,6 +26,8 @@ pub struct Unit<'a, 'u> {
 pub struct Clauses<'a, 'u> {
     pub predicate: PredicateId,
     pub clauses: Vec<&'u Clause<'a>>,
+    /// Each table, with how many of the clauses come before it.
+    pub tables: Vec<(usize, TableId)>,
 }
 
 impl<'a> Clauses<'a, '_> {
@@ -55,12 +58,16 @@ impl<'a> Query<'a> {
     }
 }
 
-pub fn sort<'a, 'u>(clauses: &'u [Clause<'a>], output: &mut Output<'a, '_>) -> Unit<'a, 'u> {
+pub fn sort<'a, 'u>(
+    clauses: &'u [Clause<'a>],
+    leaders: &FxHashMap<usize, TableId>,
+    output: &mut Output<'a, '_>,
+) -> Sorted<'a, 'u> {
     let mut sorter = Sorter::default();
-    for clause in clauses {
+    for (index, clause) in clauses.iter().enumerate() {
         let outcome = match clause.term.view() {
             Some((":-" | "?-", &[term])) => sorter.directive(Clause { term, ..*clause }, output),
-            _ => sorter.clause(clause, output),
+            _ => sorter.clause(clause, leaders.get(&index).copied(), output),
         };
         if let Err(error) = outcome {
             output.diagnostics.push(error);
@@ -72,7 +79,7 @@ pub fn sort<'a, 'u>(clauses: &'u [Clause<'a>], output: &mut Output<'a, '_>) -> U
 
 #[derive(Default)]
 struct Sorter<'a, 'u> {
-    unit: Unit<'a, 'u>,
+    unit: Sorted<'a, 'u>,
     initializations: Vec<Query<'a>>,
     /// Where each predicate is in `unit.definitions`.
     indexes: FxHashMap<PredicateId, usize>,
@@ -84,6 +91,7 @@ impl<'a, 'u> Sorter<'a, 'u> {
     fn clause(
         &mut self,
         clause: &'u Clause<'a>,
+        table: Option<TableId>,
         output: &mut Output<'a, '_>,
     ) -> Result<(), Diagnostic> {
         let parts = Parts::of(output.arena, clause.term, clause.offset)?;
@@ -93,14 +101,20 @@ impl<'a, 'u> Sorter<'a, 'u> {
             _ => {
                 let predicate = parts.predicate(&mut output.builder);
                 let index = *self.indexes.entry(predicate).or_insert_with(|| {
-                    definitions.push(Clauses { predicate, clauses: Vec::new() });
+                    definitions.push(Clauses {
+                        predicate,
+                        clauses: Vec::new(),
+                        tables: Vec::new(),
+                    });
                     definitions.len() - 1
                 });
                 self.previous = Some((parts, index));
                 index
             }
         };
-        definitions[index].clauses.push(clause);
+        let Clauses { clauses, tables, .. } = &mut definitions[index];
+        clauses.push(clause);
+        tables.extend(table.map(|table| (clauses.len(), table)));
         Ok(())
     }
 
@@ -151,7 +165,7 @@ fn shown(list: Term<'_>, offset: Offset) -> Result<Vec<(&str, u32)>, Diagnostic>
     })
 }
 
-impl Unit<'_, '_> {
+impl Sorted<'_, '_> {
     pub fn dynamic_predicates(&self) -> FxHashSet<PredicateId> {
         let dynamic = self.declarations.iter().filter_map(|(declaration, _)| match *declaration {
             Declaration::Dynamic(predicate) => Some(predicate),

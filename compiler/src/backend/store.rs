@@ -1,5 +1,6 @@
 //! Stores the source as data: ground facts as rows, and all else as rules beside their code.
 
+use cranelift_entity::PrimaryMap;
 use flora_format::object::{PredicateId, Rows, Rule, Symbol, Word};
 use flora_format::{Clause, Term};
 use rustc_hash::FxHashMap;
@@ -8,9 +9,7 @@ use super::clause::Horn;
 use super::deeply;
 use super::output::Output;
 use super::sort::{Clauses, Query};
-
-/// Among other clauses, fewer ground facts in a row than this are faster as code.
-const MIN_ROWS: usize = 8;
+use crate::data::{MIN_ROWS, Table, TableId};
 
 pub struct Stored<'a> {
     pub predicate: PredicateId,
@@ -25,22 +24,26 @@ pub enum Run<'a> {
     Clauses(Vec<Horn<'a>>),
 }
 
-pub fn definition<'a>(definition: &Clauses<'a, '_>, output: &mut Output<'a, '_>) -> Stored<'a> {
+/// Takes the rows of the definition's tables.
+pub fn definition<'a>(
+    definition: &Clauses<'a, '_>,
+    tables: &mut PrimaryMap<TableId, Table>,
+    output: &mut Output<'a, '_>,
+) -> Stored<'a> {
     let arena = output.arena;
     let ground: Vec<bool> = (definition.parts(arena))
         .map(|(clause, parts)| {
             parts.body.is_none() && (clause.variables.is_empty() || parts.head.is_ground())
         })
         .collect();
-    let mut clauses = definition.parts(arena);
-    let (mut runs, mut rules) = (Vec::new(), Vec::new());
-    for alike in ground.chunk_by(|a, b| a == b) {
-        let clauses = clauses.by_ref().take(alike.len());
-        if alike[0] && alike.len() >= MIN_ROWS.min(ground.len()) {
-            runs.push(Run::Rows(rows(clauses.map(|(clause, parts)| (clause, parts.head)), output)));
-            continue;
-        }
-        for (clause, parts) in clauses {
+    let are_rows = ground.chunk_by(|a, b| a == b).flat_map(|alike| {
+        std::iter::repeat_n(alike[0] && alike.len() >= MIN_ROWS.min(ground.len()), alike.len())
+    });
+    let (mut runs, mut rules, mut facts) = (Vec::new(), Vec::new(), Table::default());
+    let mut followers = definition.tables.iter().peekable();
+    for (count, ((clause, parts), is_row)) in (1..).zip(definition.parts(arena).zip(are_rows)) {
+        if !is_row {
+            runs.extend(rows(&mut facts, output));
             let neck = |body| Term::apply(arena, ":-", &[parts.head, body], clause.offset);
             let term = output.builder.word(parts.body.map_or(parts.head, neck));
             rules.push(rule(term, clause.variables, clause, output));
@@ -49,23 +52,28 @@ pub fn definition<'a>(definition: &Clauses<'a, '_>, output: &mut Output<'a, '_>)
                 Some(Run::Clauses(run)) => run.push(horn),
                 _ => runs.push(Run::Clauses(vec![horn])),
             }
+        } else {
+            facts.cells.extend(parts.head.args().iter().map(|&arg| output.builder.word(arg)));
+            facts.offsets.push(clause.offset);
+        }
+        if let Some(&(_, table)) = followers.next_if(|&&(after, _)| after == count) {
+            runs.extend(rows(&mut facts, output));
+            runs.extend(rows(&mut tables[table], output));
         }
     }
+    runs.extend(rows(&mut facts, output));
     Stored { predicate: definition.predicate, runs, rules }
 }
 
-fn rows<'a: 'u, 'u>(
-    facts: impl Iterator<Item = (&'u Clause<'a>, Term<'a>)>,
-    output: &mut Output<'_, '_>,
-) -> Rows {
-    let (mut rows, mut previous) = (Rows::default(), 0);
-    for (clause, head) in facts {
-        rows.cells.extend(head.args().iter().map(|&arg| output.builder.word(arg)));
-        let line = output.lines.place(clause.offset).line;
-        rows.line_steps.push(line.wrapping_sub(previous));
-        previous = line;
-    }
-    rows
+/// Takes the table's rows, if it has any.
+fn rows<'a>(table: &mut Table, output: &Output<'_, '_>) -> Option<Run<'a>> {
+    let (Table { cells, offsets, .. }, mut previous) = (std::mem::take(table), 0);
+    let step = |offset| {
+        let line = output.lines.line(offset);
+        line.wrapping_sub(std::mem::replace(&mut previous, line))
+    };
+    let line_steps: Vec<u32> = offsets.into_iter().map(step).collect();
+    (!line_steps.is_empty()).then_some(Run::Rows(Rows { cells, line_steps }))
 }
 
 /// The names that a query shows, and its goal with those variables numbered first.

@@ -13,13 +13,14 @@ mod tests;
 mod write;
 
 use bumpalo::Bump;
-use flora_format::{Clause, Term};
+use flora_format::Term;
 
 pub use goals::{Callee, has_formula, is_inner_goal, spell_culprit, uniform_goal, write_goal};
 pub use lexer::{is_blank, sentence_end};
 pub use lower::has_equality;
 pub use write::{portray, spell_goal, write_value};
 
+use crate::data::{Stretch, Unit};
 use crate::logic::{self, Program};
 use crate::{Compiler, Diagnostics, Options};
 use lower::{Lowering, Modes};
@@ -31,7 +32,7 @@ pub fn program<'a>(
     text: &'a str,
     compiler: &Compiler,
     diagnostics: &mut Diagnostics,
-) -> Vec<Clause<'a>> {
+) -> Unit<'a> {
     let program = lower_program(arena, text, compiler, diagnostics);
     translate(arena, program, compiler.options, diagnostics)
 }
@@ -42,7 +43,7 @@ pub fn query<'a>(
     text: &'a str,
     compiler: &Compiler,
     diagnostics: &mut Diagnostics,
-) -> Vec<Clause<'a>> {
+) -> Unit<'a> {
     let mut lowering = Lowering::new(arena, text, Modes::new(&compiler.goal_arguments));
     if let Some(sentence) = Reader::new(text).query(&Bump::new(), diagnostics) {
         lowering.sentence(&sentence);
@@ -64,10 +65,19 @@ fn lower_program<'a>(
         }
         // Only one sentence's tree exists at a time, so it stays in the cache.
         let (mut reader, mut tree) = (Reader::new(text), Bump::new());
+        let mut stretch = Stretch::default();
         loop {
-            reader.position = data::read_facts(arena, text, reader.position, &mut lowering.program);
+            let Program { data, sentences, .. } = &mut lowering.program;
+            if !data.tables.is_empty() {
+                reader.position = data::read_rows(text, reader.position, &stretch, data);
+            }
+            let first = sentences.len();
             let Some(sentence) = reader.sentence(&tree, diagnostics) else { return lowering };
             lowering.sentence(&sentence);
+            // Unspecialized methods share a predicate, in which their facts keep their order.
+            if compiler.options.stream_facts && compiler.options.specialize {
+                lowering.program.gather(first, &mut stretch);
+            }
             tree.reset();
         }
     };
@@ -83,14 +93,14 @@ fn translate<'a>(
     program: Program<'a>,
     options: Options,
     diagnostics: &mut Diagnostics,
-) -> Vec<Clause<'a>> {
+) -> Unit<'a> {
     fn spell(term: Term<'_>) -> String {
         let mut out = String::new();
         write_value(&mut out, term, &[]);
         out
     }
     if diagnostics.has_errors() {
-        return Vec::new();
+        return Unit::default();
     }
     logic::translate(arena, program, options, spell, diagnostics)
 }

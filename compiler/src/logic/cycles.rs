@@ -1,11 +1,13 @@
 //! The warning about a cycle among the stated subclass facts.
 
-use std::{mem, slice};
+use std::mem;
 
-use flora_format::{Offset, Term};
+use bumpalo::Bump;
+use flora_format::Offset;
+use flora_format::object::Word;
 use rustc_hash::FxHashMap;
 
-use super::key::Key;
+use super::facts::Facts;
 use super::{Program, Relation, Spell};
 use crate::{Diagnostic, Diagnostics};
 
@@ -15,12 +17,18 @@ const MOST_NAMED: usize = 20;
 const NONE: usize = usize::MAX;
 
 /// Warns once for each set of classes that are all below each other.
-pub(super) fn warn_of_cycles(program: &Program<'_>, spell: Spell, diagnostics: &mut Diagnostics) {
-    let hierarchy = Hierarchy::of(program);
+pub(super) fn warn_of_cycles(
+    program: &mut Program<'_>,
+    spell: Spell,
+    diagnostics: &mut Diagnostics,
+) {
+    let arena = Bump::new();
+    let (facts, constants) = program.facts(&arena, |relation| relation == Relation::Subclass);
+    let hierarchy = Hierarchy::of(&facts);
+    let spell = |class: usize| spell(constants.term(hierarchy.classes[class].name, &arena));
     for mut cycle in hierarchy.cycles() {
         cycle.sort_unstable();
-        let mut names: Vec<_> =
-            cycle.iter().map(|&class| spell(*hierarchy.classes[class].name)).collect();
+        let mut names: Vec<_> = cycle.iter().copied().map(spell).collect();
         names.sort_unstable();
         names.truncate(MOST_NAMED);
         let mut message = format!("the class hierarchy has a cycle through {}", names.join(", "));
@@ -38,13 +46,13 @@ pub(super) fn warn_of_cycles(program: &Program<'_>, spell: Spell, diagnostics: &
     }
 }
 
-struct Hierarchy<'a> {
-    classes: Vec<Class<'a>>,
+struct Hierarchy {
+    classes: Vec<Class>,
     links: Vec<Link>,
 }
 
-struct Class<'a> {
-    name: &'a Term<'a>,
+struct Class {
+    name: Word,
     first_link: usize,
 }
 
@@ -55,26 +63,21 @@ struct Link {
     offset: Offset,
 }
 
-impl<'a> Hierarchy<'a> {
+impl Hierarchy {
     /// Leaves out the classes with no subclass, which are most of them and lie on no cycle.
-    fn of(program: &Program<'a>) -> Self {
-        let (mut classes, mut links) = (Vec::new(), Vec::new());
-        let (mut numbers, mut stated) = (FxHashMap::default(), Vec::new());
-        for rule in program.rules() {
-            if let (Relation::Subclass, [below, name]) = (rule.head.relation, rule.head.args)
-                && rule.is_ground_fact()
-            {
-                let superclass = *numbers.entry(Key(slice::from_ref(name))).or_insert_with(|| {
-                    classes.push(Class { name, first_link: NONE });
-                    classes.len() - 1
-                });
-                stated.push((below, superclass, rule.head.offset));
-            }
+    fn of(facts: &[Facts<'_>]) -> Self {
+        let stated = || facts.iter().flat_map(|facts| facts.rows());
+        let (mut classes, mut links, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
+        for name in stated().map(|(row, _)| row[1]) {
+            numbers.entry(name).or_insert_with(|| {
+                classes.push(Class { name, first_link: NONE });
+                classes.len() - 1
+            });
         }
-        for (below, superclass, offset) in stated {
-            if let Some(&class) = numbers.get(&Key(slice::from_ref(below))) {
+        for (row, offset) in stated() {
+            if let Some(&class) = numbers.get(&row[0]) {
                 let next = mem::replace(&mut classes[class].first_link, links.len());
-                links.push(Link { superclass, next, offset });
+                links.push(Link { superclass: numbers[&row[1]], next, offset });
             }
         }
         Hierarchy { classes, links }

@@ -6,6 +6,7 @@ use bumpalo::Bump;
 use flora_format::{Clause, Offset, Term};
 
 use super::recurse;
+use crate::data::{Data, TableId};
 
 /// `'$invocation'(Name, Arguments)` is a method with the list of its arguments. As the name in an
 /// atom, it lets their number be unknown.
@@ -13,10 +14,11 @@ pub(crate) const INVOCATION: &str = "$invocation";
 /// `'$path'(Object, Step, Invocation)` is the object that a path in a head has made.
 pub(crate) const PATH: &str = "$path";
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Program<'a> {
     /// In source order.
     pub sentences: Vec<Sentence<'a>>,
+    pub data: Data,
     /// Whether it turns equality on, so that two values of a scalar method are one object.
     pub has_equality: bool,
     /// The source's sentences that have variables. A pass that moves sentences outdates these.
@@ -38,6 +40,8 @@ pub(crate) enum Sentence<'a> {
     Query(Query<'a>),
     /// What follows `:-` in one of Prolog's declarations, such as `table p/2`.
     Declaration(Clause<'a>),
+    /// More ground facts of the relation. The sentence before is their leader.
+    Table(Relation<'a>, TableId),
 }
 
 /// A rule, or a fact if its body is true.
@@ -159,6 +163,7 @@ impl<'a> Sentence<'a> {
             Sentence::Rule(rule) => rule.variables,
             Sentence::Query(query) => query.variables,
             Sentence::Declaration(clause) => clause.variables,
+            Sentence::Table(..) => &[],
         }
     }
 }

@@ -6,8 +6,8 @@
 mod computed;
 mod cuts;
 mod cycles;
+mod facts;
 mod ir;
-mod key;
 mod outline;
 mod print;
 mod scalars;
@@ -18,8 +18,9 @@ mod variables;
 mod wrapper;
 
 use bumpalo::Bump;
-use flora_format::{Clause, Term};
+use flora_format::Term;
 
+pub(crate) use facts::Name;
 pub(crate) use ir::{
     Aggregate, Aggregator, Argument, Arrow, Atom, Formula, INVOCATION, PATH, Program, Query,
     Relation, Rule, Sentence, Written,
@@ -28,6 +29,7 @@ pub use outline::{Method, Outline};
 pub(crate) use transactions::{TRANSACTION, transactional_predicate};
 pub(crate) use wrapper::unwrap_goal;
 
+use crate::data::Unit;
 use crate::{Diagnostics, Options};
 
 /// Spells a ground term as the source's language does, for messages.
@@ -40,17 +42,17 @@ pub(crate) fn translate<'a>(
     options: Options,
     spell: Spell,
     diagnostics: &mut Diagnostics,
-) -> Vec<Clause<'a>> {
-    cycles::warn_of_cycles(&program, spell, diagnostics);
+) -> Unit<'a> {
+    cycles::warn_of_cycles(&mut program, spell, diagnostics);
     if !program.has_equality {
-        scalars::warn_of_two_values(&program, spell, diagnostics);
+        scalars::warn_of_two_values(&mut program, spell, diagnostics);
     }
     spellings::warn_of_two_spellings(&program, spell, diagnostics);
     variables::warn_of_variables(&program, diagnostics);
     transactions::check_tables(&program, diagnostics);
     cuts::order_cut_methods(arena, &mut program, diagnostics);
     computed::mark_computed_methods(arena, &mut program);
-    specialize::specialize(arena, &program, options)
+    specialize::specialize(arena, program, options)
 }
 
 /// Runs one level of a recursion over user input, on a new stack if this one is nearly full.

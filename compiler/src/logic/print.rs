@@ -76,6 +76,7 @@ impl Printer<'_> {
                 self.text("] ").formulas(query.goal.conjuncts(), ", ");
             }
             Sentence::Declaration(clause) => _ = self.text(":- ").terms([clause.term]),
+            Sentence::Table(_, table) => _ = self.text(&format!("more in {table}")),
         }
     }
 

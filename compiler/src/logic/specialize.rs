@@ -9,22 +9,32 @@ use rustc_hash::FxHashMap;
 use super::wrapper::{Role, Wrapper};
 use super::{Argument, Atom, Formula, Program, Query, Relation, Rule, Sentence, recurse};
 use crate::Options;
+use crate::data::Unit;
 
 /// The program as a unit. A wrapper's clauses follow its first one; all else keeps its order.
 pub(super) fn specialize<'a>(
     arena: &'a Bump,
-    program: &Program<'a>,
+    Program { sentences, data, .. }: Program<'a>,
     options: Options,
-) -> Vec<Clause<'a>> {
+) -> Unit<'a> {
     let mut translator = Translator { arena, options, names: FxHashMap::default() };
-    let mut unit = Vec::with_capacity(program.sentences.len());
-    for (wrapper, runs) in translator.group(&program.sentences) {
+    let mut unit = Unit { clauses: Vec::with_capacity(sentences.len()), data, ..Unit::default() };
+    for (wrapper, runs) in translator.group(&sentences) {
         let named = wrapper.map(|wrapper| (wrapper, translator.name(wrapper)));
-        for sentence in runs.into_iter().flat_map(|run| &program.sentences[run]) {
-            unit.push(translator.clause(sentence, named));
+        for sentence in runs.into_iter().flat_map(|run| &sentences[run]) {
+            match *sentence {
+                Sentence::Rule(ref rule) => unit.clauses.push(translator.rule(rule, named)),
+                Sentence::Query(ref query) => unit.clauses.push(translator.query(query)),
+                Sentence::Declaration(goal) => unit.clauses.push(directive(arena, goal)),
+                Sentence::Table(_, table) => unit.follow_with(table),
+            }
         }
     }
     unit
+}
+
+fn directive<'a>(arena: &'a Bump, goal: Clause<'a>) -> Clause<'a> {
+    Clause { term: Term::apply(arena, ":-", &[goal.term], goal.offset), ..goal }
 }
 
 /// The runs of sentences that define one wrapper, or one run of sentences that define none.
@@ -51,7 +61,8 @@ impl<'a> Translator<'a> {
         let (mut groups, mut numbers) = (Vec::new(), FxHashMap::default());
         while let Some((start, predicate)) = predicates.next() {
             let mut end = start + 1;
-            while predicates.next_if(|(_, next)| *next == predicate).is_some() {
+            let is_table = |at: usize| matches!(sentences[at], Sentence::Table(..));
+            while predicates.next_if(|&(at, next)| next == predicate || is_table(at)).is_some() {
                 end += 1;
             }
             let new = groups.len();
@@ -66,21 +77,6 @@ impl<'a> Translator<'a> {
 
     fn name(&mut self, wrapper: Wrapper<'a>) -> &'a str {
         self.names.entry(wrapper).or_insert_with(|| self.arena.alloc_str(&wrapper.to_string()))
-    }
-
-    fn clause(&mut self, sentence: &Sentence<'a>, head: Option<Named<'a>>) -> Clause<'a> {
-        let directive = match *sentence {
-            Sentence::Rule(ref rule) => return self.rule(rule, head),
-            Sentence::Query(query @ Query { variables, offset, .. }) => {
-                // A name such as `@M` is shown in answers, but is no variable to Prolog.
-                let legal = |&name: &&'a str| if name.starts_with('@') { "_" } else { name };
-                let variables = self.arena.alloc_slice_fill_iter(variables.iter().map(legal));
-                Clause { term: self.query(&query), variables, offset }
-            }
-            Sentence::Declaration(declaration) => declaration,
-        };
-        let term = Term::apply(self.arena, ":-", &[directive.term], directive.offset);
-        Clause { term, ..directive }
     }
 
     fn head_wrapper(&self, rule: &Rule<'a>) -> Option<Wrapper<'a>> {
@@ -105,14 +101,18 @@ impl<'a> Translator<'a> {
         Clause { term, variables, offset }
     }
 
-    fn query(&mut self, query: &Query<'a>) -> Term<'a> {
+    fn query(&mut self, query: &Query<'a>) -> Clause<'a> {
         let pair = |&number: &u32| {
             let name = Term::atom(query.variables[number as usize]);
             Term::apply(self.arena, "=", &[name, Term::Var(number)], Offset::NONE)
         };
         let pairs: Vec<_> = query.shown.iter().map(pair).collect();
         let shown = Term::list(self.arena, &pairs, Term::NIL);
-        Term::apply(self.arena, "$query", &[shown, self.goal(query.goal)], query.offset)
+        let term = Term::apply(self.arena, "$query", &[shown, self.goal(query.goal)], query.offset);
+        // A name such as `@M` is shown in answers, but is no variable to Prolog.
+        let legal = |&name: &&'a str| if name.starts_with('@') { "_" } else { name };
+        let variables = self.arena.alloc_slice_fill_iter(query.variables.iter().map(legal));
+        directive(self.arena, Clause { term, variables, offset: query.offset })
     }
 
     fn atom(&self, atom: &Atom<'a>, wrapper: Option<Named<'a>>) -> Term<'a> {

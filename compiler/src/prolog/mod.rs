@@ -1,5 +1,6 @@
 //! The Prolog front end: it reads clauses, follows changes of syntax and translates grammar rules.
 
+mod data;
 mod dialect;
 mod grammar;
 
@@ -10,8 +11,9 @@ use flora_format::{Clause, Offset, Term};
 pub(crate) use dialect::Dialect;
 pub use dialect::Operator;
 
+use crate::data::{Stretch, Unit};
 use crate::language::FrontEnd;
-use crate::{Compiler, Diagnostics, Source};
+use crate::{Compiler, Diagnostic, Diagnostics, Options, Source};
 
 /// A value is shown after `X = `, so it is the right operand of an `xfx` operator of 700.
 const VALUE_PRIORITY: u16 = 699;
@@ -25,8 +27,9 @@ impl FrontEnd for Prolog {
         source: Source<'a>,
         compiler: &Compiler,
         diagnostics: &mut Diagnostics,
-    ) -> Vec<Clause<'a>> {
-        read(arena, source.text, &mut Dialect::new(compiler, source.name), diagnostics)
+    ) -> Unit<'a> {
+        let mut dialect = Dialect::new(compiler, source.name);
+        read(arena, source.text, &mut dialect, compiler.options, diagnostics)
     }
 
     fn query<'a>(
@@ -35,12 +38,12 @@ impl FrontEnd for Prolog {
         source: Source<'a>,
         compiler: &Compiler,
         diagnostics: &mut Diagnostics,
-    ) -> Vec<Clause<'a>> {
+    ) -> Unit<'a> {
         match text::read_term(source.text, arena, &compiler.syntax) {
-            Ok(clause) => vec![Clause { term: query(arena, clause), ..clause }],
+            Ok(clause) => vec![Clause { term: query(arena, clause), ..clause }].into(),
             Err(error) => {
                 diagnostics.push(error.into());
-                Vec::new()
+                Unit::default()
             }
         }
     }
@@ -50,7 +53,13 @@ impl FrontEnd for Prolog {
         // interest here. So no import is followed, and modules may import each other.
         let compiler = Compiler::default();
         let mut dialect = Dialect::new(&compiler, source.name);
-        read(&Bump::new(), source.text, &mut dialect, &mut Diagnostics::default());
+        read(
+            &Bump::new(),
+            source.text,
+            &mut dialect,
+            compiler.options,
+            &mut Diagnostics::default(),
+        );
         dialect.declared
     }
 
@@ -81,25 +90,56 @@ fn read<'a>(
     arena: &'a Bump,
     text: &'a str,
     dialect: &mut Dialect<'_>,
+    options: Options,
     diagnostics: &mut Diagnostics,
-) -> Vec<Clause<'a>> {
-    let mut reader = Reader::new(text, arena);
-    let mut unit = Vec::new();
-    while let Some(read) = reader.clause(&dialect.syntax) {
-        let expanded = read.map_err(Into::into).and_then(|clause| match clause.term.view() {
-            Some((":-" | "?-", &[goal])) => {
-                dialect.follow(goal, diagnostics);
-                Ok(Clause { term: Term::apply(arena, ":-", &[goal], clause.offset), ..clause })
+) -> Unit<'a> {
+    let (mut reader, mut unit) = (Reader::new(text, arena), Unit::default());
+    let mut stretch = Stretch::default();
+    loop {
+        let start = reader.position();
+        let Some(read) = reader.clause(&dialect.syntax) else { return unit };
+        if options.stream_facts
+            && let Ok(clause) = read
+            && let Some((name, arity)) = data::predicate_of_fact(arena, clause)
+        {
+            if stretch.table(name, arity).is_some() {
+                reader.seek(data::read_rows(
+                    text,
+                    start,
+                    &dialect.syntax,
+                    &stretch,
+                    &mut unit.data,
+                ));
+                continue;
             }
-            Some(("-->", &[head, body])) => grammar::translate(arena, clause, head, body),
-            _ => Ok(clause),
-        });
-        match expanded {
-            Ok(clause) => unit.push(clause),
+            unit.clauses.push(clause);
+            if let Some(table) = stretch.count(name, arity, &mut unit.data) {
+                unit.follow_with(table);
+            }
+            continue;
+        }
+        stretch.end();
+        match read.map_err(Into::into).and_then(|it| expand(arena, it, dialect, diagnostics)) {
+            Ok(clause) => unit.clauses.push(clause),
             Err(error) => diagnostics.push(error),
         }
     }
-    unit
+}
+
+fn expand<'a>(
+    arena: &'a Bump,
+    clause: Clause<'a>,
+    dialect: &mut Dialect<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Result<Clause<'a>, Diagnostic> {
+    match clause.term.view() {
+        Some((":-" | "?-", &[goal])) => {
+            dialect.follow(goal, diagnostics);
+            Ok(Clause { term: Term::apply(arena, ":-", &[goal], clause.offset), ..clause })
+        }
+        Some(("-->", &[head, body])) => grammar::translate(arena, clause, head, body),
+        _ => Ok(clause),
+    }
 }
 
 /// `:- '$query'(['X' = X, …], Goal)`. The reader numbers variables in order of first appearance.

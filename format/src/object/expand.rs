@@ -3,12 +3,23 @@
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
-use super::{Node, NodeId, Object, Unpacked, Word};
+use super::{Node, NodeId, Nodes, Object, Symbols, Unpacked, Word};
 use crate::{Compound, Offset, Term};
 
 impl Object {
     /// The term that `word` stands for. Shared nodes become shared subterms.
     pub fn term<'a>(&'a self, word: Word, arena: &'a Bump) -> Term<'a> {
+        Expander { symbols: &self.symbols, nodes: &self.nodes }.term(word, arena)
+    }
+}
+
+pub(super) struct Expander<'a> {
+    pub symbols: &'a Symbols,
+    pub nodes: &'a Nodes,
+}
+
+impl<'a> Expander<'a> {
+    pub fn term(&self, word: Word, arena: &'a Bump) -> Term<'a> {
         let mut built = FxHashMap::default();
         let mut pending = Vec::new();
         let mut wanted = word;
@@ -36,8 +47,8 @@ impl Object {
     }
 
     /// The term for `word`, or else the parts of a compound that is not built yet.
-    fn known_term<'a>(
-        &'a self,
+    fn known_term(
+        &self,
         word: Word,
         built: &FxHashMap<NodeId, &'a Compound<'a>>,
     ) -> Result<Term<'a>, (NodeId, &'a str, &'a [Word])> {

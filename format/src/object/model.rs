@@ -101,6 +101,7 @@ pub enum Entry {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Rows {
     /// The arguments, row after row.
+    #[serde(with = "super::bulk::words")]
     pub cells: Vec<Word>,
     /// For each row, its source line less that of the row before it (wrapping; 0 before the first).
     pub line_steps: Vec<u32>,

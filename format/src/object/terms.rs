@@ -1,7 +1,11 @@
 //! The names and terms of an object, each stored once and referred to by a 32-bit word.
 
+use std::ops::Range;
+
 use cranelift_entity::{PrimaryMap, entity_impl};
 use serde::{Deserialize, Serialize};
+
+use crate::interning::NameStore;
 
 /// A name in [`Symbols`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -12,10 +16,12 @@ entity_impl!(Symbol, "symbol");
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Symbols {
     text: String,
+    #[serde(with = "super::bulk::ascending")]
     ends: Vec<u32>,
 }
 
 impl Symbols {
+    #[inline]
     pub fn push(&mut self, name: &str) -> Symbol {
         self.text.push_str(name);
         self.ends.push(self.text.len() as u32);
@@ -30,8 +36,19 @@ impl Symbols {
         self.ends.is_empty()
     }
 
+    /// The length of all names together.
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
         (0..self.ends.len() as u32).map(|number| &self[Symbol(number)])
+    }
+
+    #[inline]
+    fn span(&self, number: u32) -> Range<usize> {
+        let start = number.checked_sub(1).map_or(0, |previous| self.ends[previous as usize]);
+        start as usize..self.ends[number as usize] as usize
     }
 
     /// Whether the ends cut the whole text into names, as those read from a file may not.
@@ -45,9 +62,21 @@ impl Symbols {
 impl std::ops::Index<Symbol> for Symbols {
     type Output = str;
 
+    #[inline]
     fn index(&self, Symbol(number): Symbol) -> &str {
-        let start = number.checked_sub(1).map_or(0, |previous| self.ends[previous as usize]);
-        &self.text[start as usize..self.ends[number as usize] as usize]
+        &self.text[self.span(number)]
+    }
+}
+
+impl NameStore for Symbols {
+    #[inline]
+    fn name(&self, number: u32) -> &[u8] {
+        &self.text.as_bytes()[self.span(number)]
+    }
+
+    #[inline]
+    fn add(&mut self, name: &str) -> u32 {
+        self.push(name).0
     }
 }
 
@@ -72,7 +101,7 @@ pub enum Node {
 
 /// A term in 32 bits: a two-bit tag under a 30-bit payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Word(u32);
+pub struct Word(pub(super) u32);
 
 /// A [`Word`], taken apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +114,7 @@ pub enum Unpacked {
 
 impl Word {
     /// The word for `term`, unless its payload needs more than 30 bits.
+    #[inline]
     pub fn pack(term: Unpacked) -> Option<Word> {
         let word = Word(match term {
             Unpacked::Atom(Symbol(number)) => number << 2,
@@ -93,6 +123,11 @@ impl Word {
             Unpacked::Var(number) => number << 2 | 3,
         });
         (word.unpack() == term).then_some(word)
+    }
+
+    #[inline]
+    pub fn bits(self) -> u32 {
+        self.0
     }
 
     #[inline]

@@ -8,6 +8,7 @@
 
 mod characters;
 mod complaints;
+mod flat;
 mod layout;
 mod lexer;
 mod lines;

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::characters::is_symbol;
 use super::complaints::{self, OpenBracket};
+use super::flat;
 use super::lexer::{Lexer, Token};
 use super::operators::{ARGUMENT_PRIORITY, CLAUSE_PRIORITY, COMMA_PRIORITY};
 use super::{DoubleQuotes, OperatorKind, Operators, Syntax, SyntaxError};
@@ -133,9 +134,37 @@ impl<'a> Reader<'a> {
         Some(clause)
     }
 
+    /// As [`clause`](Self::clause), for one without variables: gives its name and its offset, and
+    /// adds its arguments to `args`. After `None`, more may have been added.
+    #[inline]
+    pub fn ground_clause(
+        &mut self,
+        syntax: &Syntax,
+        args: &mut Vec<Term<'a>>,
+    ) -> Option<(&'a str, Offset)> {
+        let (position, count) = (self.position(), args.len());
+        flat::fact(self.lexer.text, position, args)
+            .map(|(name, start, end)| {
+                self.seek(end);
+                (name, Offset(start as u32))
+            })
+            .or_else(|| {
+                let clause = self.clause(syntax)?.ok().filter(|it| it.variables.is_empty())?;
+                let (name, own) = clause.term.view()?;
+                args.truncate(count);
+                args.extend_from_slice(own);
+                Some((name, clause.offset))
+            })
+    }
+
     /// The position just past the last full stop that was read.
     pub fn position(&self) -> usize {
         self.lexer.end
+    }
+
+    /// Goes on from `position`, which is just past a full stop.
+    pub fn seek(&mut self, position: usize) {
+        self.lexer.end = position;
     }
 
     /// Reads a term up to a full stop or the end of the text.

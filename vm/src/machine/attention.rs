@@ -131,8 +131,13 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn pool_bytes(&self) -> usize {
+    pub(crate) fn pool_bytes(&self) -> usize {
         self.terms.pool.bytes() + self.terms.atoms.bytes()
+    }
+
+    /// Says that so many more bytes of the pool, or fewer, are known to be in use.
+    pub(crate) fn postpone_sweep(&mut self, bytes: isize) {
+        self.attention.sweep_at = self.attention.sweep_at.saturating_add_signed(bytes);
     }
 
     /// Says that atoms or pooled terms may have been made.

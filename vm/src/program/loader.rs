@@ -146,6 +146,7 @@ impl Machine {
         let module_name = declared.unwrap_or(how.module);
         let module = self.terms.atoms.intern(module_name);
         self.program.modules.entry(module).or_default().loaded = true;
+        let pool_before = self.pool_bytes();
         let mut names = self.names(object, module);
 
         self.program.loads += 1;
@@ -156,9 +157,9 @@ impl Machine {
         let declared =
             object.declarations.iter().filter_map(|(declaration, _)| property(declaration));
         let declared = declared.map(|(id, property)| (names.predicate(id), property)).collect();
-        self.program
-            .units
-            .insert(unit, Unit { area, predicates: predicates.collect(), private_names, declared });
+        let predicates = predicates.collect();
+        let contents = Unit { predicates, private_names, declared, ..Unit::empty(area) };
+        self.program.units.insert(unit, contents);
 
         let source = how.source.map(Arc::from);
         let mut load_all = || {
@@ -175,6 +176,10 @@ impl Machine {
             self.unload(unit);
             return Err(exception);
         }
+        // What a file brings is no garbage while it is loaded.
+        let pool_bytes = (self.pool_bytes() - pool_before) as isize;
+        self.program.units.entry(unit).and_modify(|unit| unit.pool_bytes = pool_bytes);
+        self.postpone_sweep(pool_bytes);
         let goals = object.goals.iter().map(|goal| LoadedGoal {
             predicate: names.predicate(goal.predicate),
             shown: goal.shown.iter().map(|&name| object.symbols[name].to_owned()).collect(),
@@ -185,7 +190,7 @@ impl Machine {
 
     /// Removes a unit's clauses. Goals that are running keep seeing them.
     pub fn unload(&mut self, unit: UnitId) {
-        let Some(Unit { predicates, private_names, declared, .. }) =
+        let Some(Unit { predicates, private_names, declared, pool_bytes, .. }) =
             self.program.units.remove(&unit)
         else {
             return;
@@ -206,6 +211,7 @@ impl Machine {
             self.charge(self.program[id].relation.bytes());
         }
         self.undeclare(declared);
+        self.postpone_sweep(-pool_bytes);
         self.program.retired_names.extend(private_names);
     }
 
@@ -248,9 +254,7 @@ impl Machine {
     }
 
     fn names<'a>(&mut self, object: &'a Object, module: Atom) -> Names<'a> {
-        self.terms.atoms.reserve(object.symbols.len());
-        let mut atoms: Vec<Atom> =
-            object.symbols.iter().map(|name| self.terms.atoms.intern(name)).collect();
+        let mut atoms = self.terms.atoms.intern_all(&object.symbols);
         for symbol in &object.private {
             atoms[symbol.index()] = self.program.free_names.pop().unwrap_or_else(|| {
                 self.program.private_names += 1;

@@ -82,11 +82,19 @@ pub(super) struct Unit {
     pub predicates: Vec<PredicateId>,
     pub private_names: Vec<Atom>,
     pub declared: Vec<(PredicateId, Property)>,
+    /// What its load added to the pool and the atoms.
+    pub pool_bytes: isize,
 }
 
 impl Unit {
     pub fn empty(area: Area) -> Unit {
-        Unit { area, predicates: Vec::new(), private_names: Vec::new(), declared: Vec::new() }
+        Unit {
+            area,
+            predicates: Vec::new(),
+            private_names: Vec::new(),
+            declared: Vec::new(),
+            pool_bytes: 0,
+        }
     }
 }
 

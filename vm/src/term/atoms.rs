@@ -1,10 +1,9 @@
 //! The atom table. Unlike an interner, it gives back the atoms that nothing mentions any more.
 
-use std::hash::BuildHasher;
+use std::ops::Range;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-use rustc_hash::FxBuildHasher;
+use flora_format::interning::{NameIndex, NameStore};
+use flora_format::object::Symbols;
 
 use super::Bits;
 
@@ -43,76 +42,97 @@ well_known! {
     LESS "<"  EQUAL "="  GREATER ">"  INS "ins"  DEL "del"  ASSERT "assert"
 }
 
+/// What an atom costs beyond its text.
+const OVERHEAD: usize = 32;
+
 pub struct Atoms {
-    names: Vec<Box<str>>,
-    /// Each atom with half of its hash, so that growing the table reads no names.
-    table: HashTable<(Atom, u32)>,
-    free: Vec<Atom>,
-    text_bytes: usize,
+    names: Names,
+    index: NameIndex,
 }
 
-fn spread(half: u32) -> u64 {
-    u64::from(half) << 32 | u64::from(half)
+#[derive(Default)]
+struct Names {
+    /// All names, end to end.
+    text: String,
+    /// Where each atom's name is in the text.
+    spans: Vec<Range<usize>>,
+    free: Vec<Atom>,
+}
+
+impl NameStore for Names {
+    #[inline]
+    fn name(&self, number: u32) -> &[u8] {
+        &self.text.as_bytes()[self.spans[number as usize].clone()]
+    }
+
+    #[inline]
+    fn add(&mut self, name: &str) -> u32 {
+        let span = self.text.len()..self.text.len() + name.len();
+        self.text.push_str(name);
+        if let Some(Atom(number)) = self.free.pop() {
+            self.spans[number as usize] = span;
+            return number;
+        }
+        self.spans.push(span);
+        self.spans.len() as u32 - 1
+    }
 }
 
 impl Atoms {
     pub fn new() -> Atoms {
-        let mut atoms =
-            Atoms { names: Vec::new(), table: HashTable::new(), free: Vec::new(), text_bytes: 0 };
+        let mut atoms = Atoms { names: Names::default(), index: NameIndex::default() };
         for name in WELL_KNOWN {
             atoms.intern(name);
         }
         atoms
     }
 
-    pub fn reserve(&mut self, count: usize) {
-        self.names.reserve(count);
-        self.table.reserve(count, |&(_, half)| spread(half));
+    pub fn intern(&mut self, name: &str) -> Atom {
+        Atom(self.index.intern(&mut self.names, name))
     }
 
-    pub fn intern(&mut self, name: &str) -> Atom {
-        let half = FxBuildHasher.hash_one(name) as u32;
-        let names = &mut self.names;
-        let same = |&(atom, hash): &(Atom, u32)| hash == half && *names[atom.0 as usize] == *name;
-        match self.table.entry(spread(half), same, |&(_, half)| spread(half)) {
-            Entry::Occupied(known) => known.get().0,
-            Entry::Vacant(place) => {
-                let atom = self.free.pop().unwrap_or_else(|| {
-                    names.push(Box::default());
-                    Atom(names.len() as u32 - 1)
-                });
-                names[atom.0 as usize] = name.into();
-                self.text_bytes += name.len();
-                place.insert((atom, half));
-                atom
-            }
-        }
+    /// The atom of each symbol.
+    pub fn intern_all(&mut self, symbols: &Symbols) -> Vec<Atom> {
+        self.index.reserve(symbols.len());
+        self.names.spans.reserve(symbols.len());
+        self.names.text.reserve(symbols.bytes());
+        let mut atoms = Vec::with_capacity(symbols.len());
+        self.index.intern_all(&mut self.names, symbols.iter(), |numbers| {
+            atoms.extend(numbers.iter().copied().map(Atom));
+        });
+        atoms
     }
 
     #[inline]
     pub fn name(&self, atom: Atom) -> &str {
-        &self.names[atom.0 as usize]
+        &self.names.text[self.names.spans[atom.0 as usize].clone()]
     }
 
     /// One more than the highest atom number.
     pub fn bound(&self) -> usize {
-        self.names.len()
+        self.names.spans.len()
     }
 
     pub fn bytes(&self) -> usize {
-        self.text_bytes + self.table.len() * 40
+        self.names.text.len() + self.index.len() * OVERHEAD
     }
 
     /// Frees the atoms whose numbers are not in `live`.
     pub fn sweep(&mut self, live: &Bits) {
-        self.table.retain(|&mut (atom, _)| {
-            let number = atom.0 as usize;
-            let keep = number < WELL_KNOWN.len() || live.contains(number);
-            if !keep {
-                self.text_bytes -= std::mem::take(&mut self.names[number]).len();
-                self.free.push(atom);
+        let stays = |number: usize| number < WELL_KNOWN.len() || live.contains(number);
+        let Names { text, spans, free } = &mut self.names;
+        let old = std::mem::take(text);
+        free.clear();
+        for (number, span) in spans.iter_mut().enumerate() {
+            let start = text.len();
+            match stays(number) {
+                true => text.push_str(&old[span.clone()]),
+                false => free.push(Atom(number as u32)),
             }
-            keep
-        });
+            *span = start..text.len();
+        }
+        // The lowest numbers are used first.
+        free.reverse();
+        self.index.retain(|number| stays(number as usize));
     }
 }

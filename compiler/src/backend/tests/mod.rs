@@ -23,7 +23,7 @@ fn read<'a>(text: &'a str, arena: &'a Bump) -> Vec<Clause<'a>> {
 fn compile(text: &str, factor: bool) -> Result<Verified, Vec<Diagnostic>> {
     let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
     let options = Options { factor, ..Options::default() };
-    let object = generate(&arena, &read(text, &arena), text, options, &mut diagnostics);
+    let object = generate(&arena, read(text, &arena).into(), text, options, &mut diagnostics);
     if diagnostics.has_errors() {
         return Err(diagnostics.into_sorted());
     }

@@ -5,21 +5,22 @@ mod random;
 use std::fmt::Write;
 
 use bumpalo::Bump;
+use flora_format::Offset;
 use flora_format::object::Place;
 use flora_format::text::{Lines, Operators, Syntax, read_term, write_clause};
-use flora_format::{Clause, Offset};
 use insta::assert_snapshot;
 
 use super::{lower_program, program, query, spell_goal};
+use crate::data::Unit;
 use crate::{Compiler, Diagnostics, Options};
 
-type FrontEnd = for<'a> fn(&'a Bump, &'a str, &Compiler, &mut Diagnostics) -> Vec<Clause<'a>>;
+type FrontEnd = for<'a> fn(&'a Bump, &'a str, &Compiler, &mut Diagnostics) -> Unit<'a>;
 
 /// The diagnostics of `text`, and then its `.P`.
 fn check(front_end: FrontEnd, text: &str, specialize: bool) -> String {
     let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
     let compiler =
-        Compiler { options: Options { specialize, factor: true }, ..Compiler::default() };
+        Compiler { options: Options { specialize, ..Options::default() }, ..Compiler::default() };
     let unit = front_end(&arena, text, &compiler, &mut diagnostics);
     let mut out = String::new();
     for diagnostic in diagnostics.into_sorted() {
@@ -29,7 +30,7 @@ fn check(front_end: FrontEnd, text: &str, specialize: bool) -> String {
         out.extend(diagnostic.hint.map(|hint| format!("%     {hint}\n")));
     }
     let operators = Operators::standard();
-    unit.iter().for_each(|clause| write_clause(&mut out, clause, &operators));
+    unit.clauses.iter().for_each(|clause| write_clause(&mut out, clause, &operators));
     out
 }
 
@@ -124,7 +125,7 @@ fn size_is_no_obstacle() {
         format!("a[{}].", numbered(|n| format!("m{n}->{n};"))),
     ] {
         let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
-        assert!(!program(&arena, &text, &Compiler::default(), &mut diagnostics).is_empty());
+        assert!(!program(&arena, &text, &Compiler::default(), &mut diagnostics).clauses.is_empty());
         assert_eq!(diagnostics.into_sorted(), []);
     }
     let ring = numbered(|n| format!("c{n}::c{}.\n", (n + 1) % SIZE));

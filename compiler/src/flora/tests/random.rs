@@ -6,7 +6,7 @@ use flora_format::text::{Reader, Syntax};
 use flora_format::{Offset, Term};
 
 use super::{CASES, check};
-use crate::flora::{Lowering, Modes, lower_program, parser, program, write_value};
+use crate::flora::{program, write_value};
 use crate::{Compiler, Diagnostics};
 
 const NAMES: [&str; 28] = [
@@ -44,44 +44,7 @@ fn values_read_back() {
         write_value(&mut text, fact, &["X"]);
         text.push('.');
         let unit = program(&arena, &text, &Compiler::default(), &mut Diagnostics::default());
-        assert_eq!(unit.first().map(|clause| clause.term), Some(fact), "{text}");
-    }
-}
-
-#[test]
-fn the_shortcut_for_data_changes_nothing() {
-    const PIECES: [&str; 18] = [
-        "a",
-        "not",
-        "if",
-        "'B c'",
-        "7",
-        "2'3",
-        ":c",
-        "::not",
-        "[m->1]",
-        "[if*->>'x';n=>t]",
-        "[m->v,]",
-        "[s->>{a,1}]",
-        "[s->>{a]",
-        "[]",
-        ".m",
-        " ",
-        ". ",
-        ".\na",
-    ];
-    let mut rng = Rng::with_seed(3);
-    for _ in 0..20_000 {
-        let text: String = (0..rng.u32(2..8)).map(|_| PIECES[rng.usize(..PIECES.len())]).collect();
-        let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
-        let mut lowering = Lowering::new(&arena, &text, Modes::default());
-        let mut reader = parser::Reader::new(&text);
-        while let Some(sentence) = reader.sentence(&arena, &mut diagnostics) {
-            lowering.sentence(&sentence);
-        }
-        let shortened =
-            lower_program(&arena, &text, &Compiler::default(), &mut Diagnostics::default());
-        assert_eq!(format!("{shortened:?}"), format!("{:?}", lowering.program), "{text}");
+        assert_eq!(unit.clauses.first().map(|clause| clause.term), Some(fact), "{text}");
     }
 }
 

@@ -158,7 +158,7 @@ impl Verifier<'_> {
     fn rows(&self, rows: &Rows, arity: usize) -> Check {
         let filled = rows.line_steps.len().checked_mul(arity) == Some(rows.cells.len());
         require(filled, "the cells do not fill the rows")?;
-        rows.cells.iter().try_for_each(|&cell| self.words.ground(cell))
+        self.words.all_ground(&rows.cells)
     }
 
     fn code(&self, code: &Code, arity: usize) -> Check {

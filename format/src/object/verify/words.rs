@@ -73,6 +73,19 @@ impl<'a> Words<'a> {
         require(self.variables(word)? == 0, "a constant holds a variable")
     }
 
+    /// As [`ground`](Self::ground) for each, passing quickly over what most rows hold.
+    pub fn all_ground(&self, words: &[Word]) -> Check {
+        let symbols = self.object.symbols.len();
+        let is_plain = |word: Word| match word.unpack() {
+            Unpacked::Atom(name) => name.index() < symbols,
+            other => matches!(other, Unpacked::Int(_)),
+        };
+        if words.iter().fold(true, |all, &word| all & is_plain(word)) {
+            return Ok(());
+        }
+        words.iter().try_for_each(|&word| self.ground(word))
+    }
+
     pub fn atomic(&self, word: Word) -> Check {
         self.ground(word)?;
         require(!self.is_compound(word), "a constant key is a compound")
