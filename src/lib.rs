@@ -12,7 +12,7 @@ pub mod source;
 mod terminal;
 
 pub use engine::{
-    Answer, Answers, Engine, EngineOptions, Listener, Stop, WantsMore, default_memory,
+    Answer, Answers, Engine, EngineOptions, Listener, Sampler, Stop, WantsMore, default_memory,
 };
 pub use flora_compiler::Language;
 pub use flora_vm::{Interrupter, Settings, Signal, Truth};

@@ -56,8 +56,13 @@ impl Report {
     /// Points at `place` in `file`, and shows the line if the file's `text` has it. Column 0
     /// means the whole line.
     pub fn at(self, file: &str, place: Place, text: Option<&str>) -> Self {
-        let excerpt = text.and_then(|text| {
-            let line = text.split('\n').nth(place.line.checked_sub(1)? as usize)?;
+        let line = text.and_then(|text| text.split('\n').nth(place.line.checked_sub(1)? as usize));
+        self.in_line(file, place, line)
+    }
+
+    /// As [`at`](Self::at), given just the line.
+    pub fn in_line(self, file: &str, place: Place, line: Option<&str>) -> Self {
+        let excerpt = line.and_then(|line| {
             if place.column == 0 {
                 return Excerpt::new(line, line.len() - line.trim_start().len()..line.len());
             }

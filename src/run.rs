@@ -22,6 +22,10 @@ pub struct Run {
     pub options: EngineOptions,
     /// Whether to check the knowledge base at the end.
     pub check: bool,
+    /// Whether to report time, memory and tables at the end.
+    pub stats: bool,
+    /// Whether to report where the time went.
+    pub profile: bool,
 }
 
 /// The options that `florarun` and the shell share.
@@ -76,9 +80,11 @@ impl Listener for Console {
 
 impl Run {
     pub fn execute(self) -> ExitCode {
+        let start = Instant::now();
         let options = EngineOptions { keeps_objects: self.check, ..self.options.clone() };
         let mut engine = Engine::new(options, Arc::new(Console));
         stop_on_ctrl_c(engine.interrupter());
+        let sampler = self.profile.then(|| engine.start_profile());
         let outcome = self.load_and_ask(&mut engine);
         if let Ok(()) | Err(Stop::Halted(_)) = outcome {
             engine.warn_of_undefined_methods();
@@ -88,9 +94,7 @@ impl Run {
             Ok(()) | Err(Stop::Halted(0)) if self.check => engine.check(),
             outcome => outcome.map(|()| 0),
         };
-        // The process is about to end, which frees memory faster than dropping it would.
-        std::mem::forget(engine);
-        match outcome {
+        let status = match outcome {
             Ok(0) => ExitCode::SUCCESS,
             Ok(_violations) => VIOLATIONS_FOUND.into(),
             Err(Stop::Halted(status)) => ExitCode::from(status as u8),
@@ -99,7 +103,16 @@ impl Run {
                 report.print();
                 ExitCode::FAILURE
             }
+        };
+        let profile = sampler.map(|sampler| engine.finish_profile(sampler));
+        for text in
+            self.stats.then(|| engine.statistics(start.elapsed())).into_iter().chain(profile)
+        {
+            let _ = io::stderr().write_all(text.as_bytes());
         }
+        // The process is about to end, which frees memory faster than dropping it would.
+        std::mem::forget(engine);
+        status
     }
 
     fn load_and_ask(&self, engine: &mut Engine) -> Result<(), Stop> {

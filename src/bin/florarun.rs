@@ -18,6 +18,7 @@ Examples:
   florarun staff.O -q 'P:clerk[age->A]'        Ask a compiled program
   florarun rules.flr data.flr -q main          Files add up to one knowledge base
   florarun staff.flr --check                   Find values that break their signatures
+  florarun staff.flr --stats --profile         See what the run costs, and where
 
 Exit status: 0 ran (also when the answer is no), 1 an error, 2 wrong usage, 3 --check found violations.";
 
@@ -42,11 +43,19 @@ struct Arguments {
     #[arg(long)]
     check: bool,
 
+    /// At the end, print the time, the memory and the largest tables
+    #[arg(long)]
+    stats: bool,
+
+    /// At the end, print where the time went, by method and by source line
+    #[arg(long)]
+    profile: bool,
+
     #[command(flatten)]
     engine: EngineFlags,
 }
 
 fn main() -> ExitCode {
-    let Arguments { files, queries, lang, check, engine } = Arguments::parse();
-    Run { files, queries, language: lang, options: engine.into(), check }.execute()
+    let Arguments { files, queries, lang, check, stats, profile, engine } = Arguments::parse();
+    Run { files, queries, language: lang, options: engine.into(), check, stats, profile }.execute()
 }

@@ -278,8 +278,12 @@ impl Workspace {
         let located = |Undefined { report, place, site }| match site {
             Site::Query(text) => report.at(QUERY, place, Some(&text)),
             Site::File(source) => {
-                let text = texts.entry(source.clone()).or_insert_with(|| self.text(&source));
-                report.at(&source, place, text.as_deref())
+                let lines: &Vec<String> = texts.entry(source.clone()).or_insert_with(|| {
+                    let text = self.text(&source);
+                    text.iter().flat_map(|text| text.split('\n')).map(str::to_owned).collect()
+                });
+                let line = place.line.checked_sub(1).and_then(|index| lines.get(index as usize));
+                report.in_line(&source, place, line.map(String::as_str))
             }
         };
         if !undefined.is_empty() {

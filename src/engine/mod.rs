@@ -2,6 +2,7 @@
 
 mod answers;
 mod check;
+mod costs;
 mod debugger;
 mod host;
 mod library;
@@ -18,6 +19,7 @@ use flora_compiler::{Language, Options};
 use flora_vm::{Interrupter, Machine, Settings};
 
 pub use answers::{Answer, Answers, WantsMore};
+pub use costs::Sampler;
 use debugger::Tracer;
 use host::{Fault, Workspace};
 use limits::Watchdog;

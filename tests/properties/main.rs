@@ -4,6 +4,7 @@
 //! one. A failure prints the seed, and the program and its queries in the form of `tests/cases`.
 
 mod areas;
+mod dispatch;
 mod frame_updates;
 mod frames;
 mod garbage;

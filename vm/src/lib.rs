@@ -19,10 +19,11 @@ mod term;
 
 pub use allocator::Allocator;
 pub use arithmetic::{Number, functions};
-pub use builtins::{Builtin, builtins, processor_time};
+pub use builtins::{Builtin, builtins, peak_memory, processor_time};
 pub use debugger::{Call, Debugger, Excerpt, Goal, Port, Ticket};
 pub use host::{Host, LoadRequest, Warning};
 pub use machine::{
-    Exception, Interrupter, Machine, Origin, Outcome, Query, Settings, Signal, Truth,
+    Activity, Exception, Indicator, Interrupter, Machine, MemoryUse, Origin, Outcome, Query,
+    Settings, Signal, TableUse, Truth,
 };
 pub use program::{Area, Load, Loaded, LoadedGoal, UnitId};

@@ -94,10 +94,6 @@ impl<'a> Lexer<'a> {
         Lexer { text, position }
     }
 
-    pub fn position(&self) -> usize {
-        self.position
-    }
-
     #[inline(always)]
     pub fn token(&mut self) -> Token {
         self.skip_layout();

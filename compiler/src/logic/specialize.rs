@@ -11,6 +11,8 @@ use super::{Argument, Atom, Formula, Program, Query, Relation, Rule, Sentence, r
 use crate::Options;
 use crate::data::Unit;
 
+const MANY_VARIABLES: usize = 64;
+
 /// The program as a unit. A wrapper's clauses follow its first one; all else keeps its order.
 pub(super) fn specialize<'a>(
     arena: &'a Bump,
@@ -35,6 +37,34 @@ pub(super) fn specialize<'a>(
 
 fn directive<'a>(arena: &'a Bump, goal: Clause<'a>) -> Clause<'a> {
     Clause { term: Term::apply(arena, ":-", &[goal.term], goal.offset), ..goal }
+}
+
+/// The rules of one head share its list of variables, and each would cost as much as all.
+fn with_own_variables<'a>(arena: &'a Bump, clause: Clause<'a>) -> Clause<'a> {
+    let (mut numbers, mut names) = (FxHashMap::default(), Vec::new());
+    let term = map_variables(arena, clause.term, &mut |old| {
+        Term::Var(*numbers.entry(old).or_insert_with(|| {
+            names.push(clause.variables[old as usize]);
+            names.len() as u32 - 1
+        }))
+    });
+    Clause { term, variables: arena.alloc_slice_copy(&names), ..clause }
+}
+
+fn map_variables<'a>(
+    arena: &'a Bump,
+    term: Term<'a>,
+    replace: &mut impl FnMut(u32) -> Term<'a>,
+) -> Term<'a> {
+    match term {
+        Term::Var(number) => replace(number),
+        Term::Compound(&Compound { name, args, offset }) => {
+            let args = args.iter().map(|&arg| recurse(|| map_variables(arena, arg, replace)));
+            let args = arena.alloc_slice_fill_iter(args);
+            Term::Compound(arena.alloc(Compound { name, args, offset }))
+        }
+        _ => term,
+    }
 }
 
 /// The runs of sentences that define one wrapper, or one run of sentences that define none.
@@ -98,7 +128,12 @@ impl<'a> Translator<'a> {
             term = Term::apply(self.arena, ":-", &[term, self.goal(rule.body)], offset);
         }
         let variables = if rule.is_ground_fact() { &[] } else { rule.variables };
-        Clause { term, variables, offset }
+        let clause = Clause { term, variables, offset };
+        if variables.len() > MANY_VARIABLES {
+            with_own_variables(self.arena, clause)
+        } else {
+            clause
+        }
     }
 
     fn query(&mut self, query: &Query<'a>) -> Clause<'a> {

@@ -4,9 +4,9 @@
 //! attention sets that limit to zero.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering};
 
-use super::{Bag, Exception, Machine, Outcome, Settings};
+use super::{Activity, Bag, Exception, Machine, Outcome, Settings};
 use crate::term::{Addr, Cell, Heap, Undo, atom};
 
 const CELL: usize = size_of::<Cell>();
@@ -30,6 +30,7 @@ pub enum Signal {
 struct Shared {
     heap_limit: AtomicUsize,
     signal: AtomicU8,
+    wants_sample: AtomicBool,
 }
 
 /// Stops a machine from another thread, or from a signal handler.
@@ -40,6 +41,12 @@ impl Interrupter {
     /// The query's next call raises an error.
     pub fn send(&self, signal: Signal) {
         self.0.signal.store(signal as u8, Ordering::SeqCst);
+        self.0.heap_limit.store(0, Ordering::SeqCst);
+    }
+
+    /// The query's next call adds a sample to its [profile](Machine::start_profile).
+    pub fn request_sample(&self) {
+        self.0.wants_sample.store(true, Ordering::SeqCst);
         self.0.heap_limit.store(0, Ordering::SeqCst);
     }
 
@@ -83,6 +90,10 @@ impl Attention {
     #[inline(always)]
     pub fn request(&self) {
         self.shared.heap_limit.store(0, Ordering::Relaxed);
+    }
+
+    pub fn take_sample_request(&self) -> bool {
+        self.shared.wants_sample.swap(false, Ordering::SeqCst)
     }
 
     /// An entry for the trail that lowers the limit to next to nothing when it is undone.
@@ -170,6 +181,7 @@ impl Machine {
     #[inline(never)]
     pub(crate) fn attend(&mut self, arity: usize) -> Outcome<()> {
         self.roll_back();
+        self.sample_if_due(Machine::activity);
         let Settings { memory, collect_always } = self.attention.settings;
         let is_pressed = collect_always || self.memory_used() > memory;
         let must_sweep = is_pressed || self.pool_bytes() > self.attention.sweep_at;
@@ -178,9 +190,11 @@ impl Machine {
             let spare = memory.saturating_sub(self.memory_used()).max(memory / 16);
             let step = (self.stack_bytes().max(NURSERY * CELL)).min(spare) / CELL;
             self.attention.collect_at = self.terms.heap.top + step;
+            self.sample_if_due(|_| Activity::CollectingGarbage);
         }
         if must_sweep || self.attention.allowance < 0 {
             self.review(arity, must_sweep);
+            self.sample_if_due(|_| Activity::CollectingGarbage);
             if self.memory_used() > memory && !must_sweep {
                 return self.attend(arity);
             }

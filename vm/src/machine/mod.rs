@@ -8,6 +8,7 @@ mod error;
 mod findall;
 mod journal;
 mod ports;
+mod profile;
 mod query;
 mod run;
 mod select;
@@ -26,6 +27,7 @@ pub(crate) use catch::{CATCH_EXIT, catch};
 pub use error::{Exception, Origin, Outcome};
 pub(crate) use findall::{Bag, COLLECT, count, findall};
 pub(crate) use journal::Effect;
+pub use profile::{Activity, Indicator, MemoryUse, TableUse};
 pub use query::{Query, Truth};
 pub(crate) use run::FAIL;
 pub(crate) use select::{clause, fact, retract, row};
@@ -83,6 +85,7 @@ pub struct Machine {
     pub(crate) thrown_at: Option<Origin>,
     is_rethrowing: bool,
     pub(crate) tracing: ports::Tracing,
+    profile: Option<Box<profile::Profile>>,
     /// For each open query, the user's call that it was started under.
     callers: Vec<Pc>,
     pub(crate) bags: Vec<Bag>,
@@ -119,6 +122,7 @@ impl Machine {
             thrown_at: None,
             is_rethrowing: false,
             tracing: ports::Tracing::default(),
+            profile: None,
             callers: Vec::new(),
             bags: Vec::new(),
             warned: FxHashSet::default(),

@@ -92,7 +92,9 @@ impl Machine {
     /// The call at `pc`, when something needs attention.
     #[cold]
     #[inline(never)]
-    pub(super) fn call_attentively(&mut self, link: LinkRef, pc: Pc) -> Step {
+    pub(super) fn call_attentively(&mut self, link: LinkRef, user: bool, pc: Pc) -> Step {
+        self.sample_if_due(Machine::activity);
+        self.last_calls[usize::from(user)] = pc;
         self.attend(link.get().arity)?;
         if self.tracing.is_on && pc.site().info.is_users() {
             self.offer(link.get().predicate(), Some(pc))?;

@@ -119,6 +119,7 @@ impl Machine {
 
     /// Ends a query.
     pub fn close(&mut self, query: Query) {
+        self.sample_if_due(Machine::activity);
         self.cut_to(query.choice.previous());
         self.backtrack();
         self.pop_choice();

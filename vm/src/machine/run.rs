@@ -336,10 +336,10 @@ impl Machine {
     /// Calls are where the machine collects garbage and notices limits and interrupts.
     #[inline(always)]
     fn call_link(&mut self, link: LinkRef, user: bool, pc: Pc) -> Outcome<Pc> {
-        self.last_calls[usize::from(user)] = pc;
         if self.needs_attention() {
-            return self.call_attentively(link, pc);
+            return self.call_attentively(link, user, pc);
         }
+        self.last_calls[usize::from(user)] = pc;
         self.stacks.entry_choice = self.stacks.choice;
         Ok(link.get().target(&self.registers))
     }

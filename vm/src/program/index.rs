@@ -193,6 +193,8 @@ pub struct Index {
     /// The entries that have no key. Every call sees them.
     wild: Chain,
     next: Vec<u32>,
+    /// Whether each entry has had a key of its own.
+    is_unique: bool,
     /// For the last entries, which came one by one: what their chains ended with before.
     former_lasts: Vec<u32>,
 }
@@ -200,7 +202,14 @@ pub struct Index {
 impl Index {
     pub fn new(pattern: Pattern) -> Index {
         let (next, former_lasts) = (Vec::new(), Vec::new());
-        Index { pattern, keyed: WordMap::new(), wild: Chain::VACANT, next, former_lasts }
+        Index {
+            pattern,
+            keyed: WordMap::new(),
+            wild: Chain::VACANT,
+            next,
+            is_unique: true,
+            former_lasts,
+        }
     }
 
     /// An index of the entries from 0 to `count`, which `entries` gives in clause order.
@@ -233,13 +242,23 @@ impl Index {
     #[inline(always)]
     fn link(&mut self, entry: u32, key: Option<u64>, at_front: bool) -> Chain {
         let mut longer = |chain: Chain| chain.with(entry, at_front, &mut self.next);
-        match key {
+        let former = match key {
             Some(key) => self.keyed.update(key, longer),
             None => {
                 let wild = longer(self.wild);
                 std::mem::replace(&mut self.wild, wild)
             }
-        }
+        };
+        self.is_unique &= key.is_some() && former.last == END;
+        former
+    }
+
+    /// Whether no index on `wanted` would find fewer entries.
+    #[inline(always)]
+    pub fn serves(&self, wanted: Pattern) -> bool {
+        let Pattern { columns, whole } = self.pattern;
+        self.pattern == wanted
+            || self.is_unique && columns & !wanted.columns == 0 && whole & !wanted.whole == 0
     }
 
     pub fn can_pop(&self) -> bool {
@@ -296,7 +315,8 @@ impl Index {
 
     #[inline(always)]
     pub fn after(&self, entry: u32) -> u32 {
-        self.next[entry as usize]
+        // This spares a cache miss.
+        if self.is_unique { END } else { self.next[entry as usize] }
     }
 
     pub fn bytes(&self) -> usize {

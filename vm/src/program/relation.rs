@@ -312,7 +312,7 @@ impl Relation {
     #[inline(always)]
     fn index_for(&mut self, bound: Pattern) -> usize {
         let pattern = self.useful(bound);
-        let known = self.indexes.iter().position(|index| index.pattern == pattern);
+        let known = self.indexes.iter().position(|index| index.serves(pattern));
         known.unwrap_or_else(|| self.build_index(pattern))
     }
 

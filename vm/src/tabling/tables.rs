@@ -12,6 +12,7 @@ use super::schedule::Schedule;
 use super::subsumption::Generals;
 use super::table::{State, Table, TableId, Weak};
 use super::tuples::TupleSet;
+use super::well_founded::Value;
 use crate::code::Pc;
 use crate::program::PredicateId;
 use crate::term::{Cell, Marks};
@@ -189,6 +190,15 @@ impl Tables {
             + self.schedule.bytes()
             + self.dependencies.bytes()
             + self.generals.bytes()
+    }
+
+    pub fn calls_and_answers(&self, predicate: PredicateId) -> (usize, usize) {
+        let tables = self.of(predicate);
+        let answers = |&id: &TableId| {
+            let table = &self[id];
+            (0..table.answers.len()).filter(|&answer| table.value(answer) != Value::False).count()
+        };
+        (tables.len(), tables.iter().map(answers).sum())
     }
 
     pub fn bytes_by_predicate(&self) -> impl Iterator<Item = (PredicateId, usize)> {

@@ -14,6 +14,13 @@ pub fn processor_time() -> Option<Duration> {
     None
 }
 
+/// The most bytes that this process has had in memory. Only Linux tells.
+pub fn peak_memory() -> Option<usize> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    line.trim().strip_suffix(" kB")?.parse().ok().map(|kib: usize| kib * 1024)
+}
+
 /// Waits a little for the standard input, and says whether reading it would not block.
 #[cfg(unix)]
 pub fn await_input() -> bool {
