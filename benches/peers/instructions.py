@@ -51,7 +51,9 @@ def main() -> bool:
                         help="workloads or groups (default: all)")
     parser.add_argument("--bin", type=lambda p: Path(p).resolve(), default="target/release")
     parser.add_argument("--update", action="store_true", help="make these counts the baseline")
-    parser.set_defaults(florac_flag=[], florarun_flag=[])
+    parser.add_argument("--florac-flag", action="append", default=[],
+                        help="passed on, as in --florac-flag=--no-factor")
+    parser.set_defaults(florarun_flag=[])
     options = parser.parse_args()
     names = [name for name in workloads.select(options.names) if name not in LEFT_OUT]
     baseline: dict[str, int] = json.loads(BASELINE.read_text())

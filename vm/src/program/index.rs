@@ -66,7 +66,7 @@ impl Pattern {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn key(self, words: &[Cell]) -> Option<u64> {
         members(self.columns)
             .try_fold(BLANK, |hash, column| Some(mix(hash, self.symbol(column, words[column])?)))
@@ -266,6 +266,7 @@ impl Index {
     }
 
     /// Undoes the last [`add`](Self::add), of a ground row. Only for ascending chains.
+    #[inline(always)]
     pub fn pop(&mut self, words: &[Cell]) {
         let (Some(key), Some(last)) = (self.pattern.key(words), self.former_lasts.pop()) else {
             unreachable!("a ground row has a key")
@@ -280,6 +281,7 @@ impl Index {
     }
 
     /// Takes back an entry that may have been dropped from the front. Only for ascending chains.
+    #[inline(always)]
     pub fn revive(&mut self, entry: u32, words: &[Cell]) {
         let revived = |chain: Chain| Chain { first: chain.first.min(entry), ..chain };
         match self.pattern.key(words) {

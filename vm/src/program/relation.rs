@@ -66,12 +66,11 @@ impl<'a> Rows<'a> {
     #[inline(always)]
     pub fn first_from(&self, mut row: u32) -> Option<u32> {
         while row < self.limit {
-            let matches =
-                self.get(row).iter().zip(self.args).all(|(word, arg)| arg.is_var() || word == arg);
-            if self.removal_times.get(row as usize).is_some_and(|&time| time <= self.time) {
+            if self.get(row).iter().zip(self.args).all(|(word, arg)| word == arg || arg.is_var()) {
+                if self.removal_times.get(row as usize).is_none_or(|&time| time > self.time) {
+                    return Some(row);
+                }
                 self.skipped.update(|count| count + 1);
-            } else if matches {
-                return Some(row);
             }
             row = self.index.after(row);
         }
@@ -113,6 +112,8 @@ impl<'a> Rows<'a> {
 
 /// Relations this small are scanned.
 const SMALL: u32 = 6;
+/// The same for one that has lost entries, where each index is more to keep up.
+const SMALL_IF_CHANGING: u32 = 16;
 const ALIVE: u64 = u64::MAX;
 
 /// How many entries have no key in a column.
@@ -283,10 +284,15 @@ impl Relation {
         }
     }
 
+    #[inline(always)]
+    fn is_scanned(&self) -> bool {
+        self.count <= SMALL_IF_CHANGING && (self.count <= SMALL || self.time > 0)
+    }
+
     /// The part of `bound` that tells this relation's entries apart.
     #[inline(always)]
     fn useful(&self, bound: Pattern) -> Pattern {
-        if self.count <= SMALL {
+        if self.is_scanned() {
             return Pattern::default();
         }
         if self.vagueness.is_empty() {

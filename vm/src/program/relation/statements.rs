@@ -138,6 +138,12 @@ impl Relation {
         }
         by_arity!(words.len(), |arity| {
             let words = &words[..arity];
+            if arity > 0 && self.is_scanned() {
+                let mut rows = (0..).zip(self.words.chunks_exact(arity));
+                let found =
+                    rows.find(|&(entry, row)| row.iter().eq(words) && !self.is_removed(entry));
+                return found.map(|(entry, _)| entry);
+            }
             let cursor = self.open(&Probe::of_stored(words), words);
             self.rows(&cursor, words).first_from(cursor.keyed)
         })
