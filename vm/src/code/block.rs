@@ -9,6 +9,7 @@
 use std::ops::{Index, IndexMut, Range};
 use std::ptr::with_exposed_provenance;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use flora_format::object::{Place, REGISTERS};
 
@@ -113,7 +114,7 @@ pub struct BlockInfo {
     /// The user's file, if the code comes from one.
     pub source: Option<Arc<str>>,
     /// Whether the running program has made the code.
-    pub is_asserted: std::cell::Cell<bool>,
+    pub is_asserted: AtomicBool,
     /// Each place holds from its position up to the next.
     pub places: Vec<(u32, Place)>,
     /// For each slot of the frame, the positions between its save and its last use.
@@ -127,7 +128,7 @@ pub struct BlockInfo {
 impl BlockInfo {
     /// Whether the code is neither the library's nor derived from the axioms.
     pub fn is_users(&self) -> bool {
-        self.source.is_some() || self.is_asserted.get()
+        self.source.is_some() || self.is_asserted.load(Ordering::Relaxed)
     }
 }
 
@@ -184,7 +185,7 @@ impl Block {
     }
 
     pub fn set_asserted(&self, is_asserted: bool) {
-        self.info.is_asserted.set(is_asserted);
+        self.info.is_asserted.store(is_asserted, Ordering::Relaxed);
     }
 
     pub fn constants(&self) -> &[Cell] {

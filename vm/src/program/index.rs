@@ -119,7 +119,7 @@ impl Probe {
         for (column, arg) in args.into_iter().enumerate() {
             if !arg.is_pointer() {
                 columns |= 1 << column;
-            } else if !arg.is_var() || args[..column].iter().any(|&earlier| earlier == arg) {
+            } else if !arg.is_var() || args[..column].contains(&arg) {
                 return None;
             }
         }
