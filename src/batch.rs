@@ -7,11 +7,10 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use flora_compiler::{Compiler, Language, Options, is_generated};
+use flora_compiler::{Compiler, Language, is_generated};
 use flora_format::object::Object;
 use tempfile::NamedTempFile;
 
-use crate::module_path::ModulePath;
 use crate::report::Report;
 use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object};
 
@@ -42,16 +41,7 @@ impl From<Report> for Reported {
 }
 
 impl Batch {
-    pub fn new(options: Options, equality: bool, modules: ModulePath, output: Output) -> Self {
-        let look_up = move |module: &str, importer: &str| {
-            modules.operators(module, importer.as_ref()).unwrap_or_default()
-        };
-        let compiler = Compiler {
-            options,
-            equality,
-            imported_operators: Some(Box::new(look_up)),
-            ..Compiler::default()
-        };
+    pub fn new(compiler: Compiler, output: Output) -> Self {
         Batch { compiler, output }
     }
 
@@ -94,7 +84,11 @@ impl Batch {
             }
             _ => self.compiler.compile_with_listing(file.source()),
         };
-        Report::print_all(Report::of_diagnostics(&file.name, &file.text, compiled.diagnostics));
+        Report::print_all(Report::of_diagnostics(
+            file.source(),
+            &compiled.included,
+            compiled.diagnostics,
+        ));
         Ok((compiled.object.ok_or(Reported)?, compiled.listing))
     }
 }

@@ -1,10 +1,11 @@
-//! Where the file of an imported module is found.
+//! How the compiler reaches what a source names: imported modules, included files and commands.
 
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
 
-use flora_compiler::{Language, Operator};
+use flora_compiler::{Compiler, Included, Language, Operator};
 
-use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object};
+use crate::source::{OBJECT_EXTENSION, SourceFile, decode, is_object, read_object, read_text};
 
 /// The folders to search after that of the importing file.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +14,32 @@ pub struct ModulePath {
 }
 
 impl ModulePath {
+    /// A compiler that seeks files here.
+    pub fn compiler(&self, allows_exec: bool) -> Compiler {
+        let (modules, includes) = (self.clone(), self.clone());
+        Compiler {
+            imported_operators: Some(Box::new(move |module, importer| {
+                modules.operators(module, importer.as_ref()).unwrap_or_default()
+            })),
+            read_included: Some(Box::new(move |name, includer| {
+                includes.included(name, includer.as_ref())
+            })),
+            run_command: allows_exec.then_some(output_of),
+            ..Compiler::default()
+        }
+    }
+
+    fn included(&self, name: &str, includer: &Path) -> Result<Included, String> {
+        let folders = includer.parent().into_iter().chain(self.folders.iter().map(AsRef::as_ref));
+        let path = folders.map(|folder| folder.join(name)).find(|path| path.is_file());
+        let path = path.ok_or_else(|| {
+            format!("there is no file `{name}` beside this one or in a folder of -I")
+        })?;
+        let text = read_text(&path)
+            .map_err(|report| format!("cannot include `{name}`: {}", report.message))?;
+        Ok(Included { name: path.display().to_string(), text })
+    }
+
     /// The file of `module`, whose name may have its extension already. The nearest folder wins,
     /// and within one a source wins over an object, which may be older.
     pub fn find(&self, module: &str, importer: &Path) -> Option<PathBuf> {
@@ -37,4 +64,14 @@ impl ModulePath {
             SourceFile::read(&path).ok()?.source().operators()
         })
     }
+}
+
+fn output_of(command: &str) -> Result<String, String> {
+    let output =
+        flora_vm::shell_command(command).stdin(Stdio::null()).stderr(Stdio::inherit()).output();
+    let output = output.map_err(|error| format!("cannot run the command: {error}"))?;
+    if !output.status.success() {
+        return Err(format!("the command has failed ({})", output.status));
+    }
+    decode(command, output.stdout).map_err(|_| "the command's output is not text".to_owned())
 }

@@ -1,11 +1,12 @@
 //! Errors and warnings as users see them: the place, the source line and a hint.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use flora_compiler::{Diagnostic, Severity};
+use flora_compiler::{Diagnostic, Included, Severity, Source};
 use flora_format::Offset;
 use flora_format::object::Place;
 use flora_format::text::Lines;
@@ -73,17 +74,21 @@ impl Report {
         self.located(file, place, excerpt)
     }
 
-    /// A report for each thing that the compiler said about `text`.
+    /// A report for each thing that the compiler said about a source and the files that it includes.
     pub fn of_diagnostics<'a>(
-        file: &'a str,
-        text: &'a str,
+        source: Source<'a>,
+        included: &'a [Included],
         diagnostics: Vec<Diagnostic>,
     ) -> impl Iterator<Item = Report> + 'a {
-        let mut lines = None;
-        diagnostics.into_iter().map(move |Diagnostic { severity, message, span, hint }| {
-            let place = lines.get_or_insert_with(|| Lines::new(text)).place(Offset(span.start));
+        let mut lines = HashMap::new();
+        diagnostics.into_iter().map(move |Diagnostic { severity, message, span, file, hint }| {
+            let own = (source.name, source.text);
+            let (name, text) =
+                file.map_or(own, |file| (&included[file].name, &included[file].text));
+            let place =
+                lines.entry(file).or_insert_with(|| Lines::new(text)).place(Offset(span.start));
             let excerpt = Excerpt::new(text, span.start as usize..span.end as usize);
-            Report { severity, hint, ..Report::error(message) }.located(file, place, excerpt)
+            Report { severity, hint, ..Report::error(message) }.located(name, place, excerpt)
         })
     }
 

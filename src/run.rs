@@ -44,7 +44,11 @@ pub struct EngineFlags {
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
 
-    /// Seek imported modules here, after the folder of the importing file; may be repeated
+    /// Let PathLP's #exec run its command
+    #[arg(long)]
+    allow_exec: bool,
+
+    /// Seek modules and included files here, after the folder of the file that names them
     #[arg(short = 'I', value_name = "DIR")]
     include: Vec<PathBuf>,
 }
@@ -59,6 +63,7 @@ impl From<EngineFlags> for EngineOptions {
             modules: ModulePath { folders: flags.include },
             limit: flags.limit.map(Into::into),
             timeout: flags.timeout,
+            allows_exec: flags.allow_exec,
             ..EngineOptions::default()
         }
     }
@@ -95,6 +100,7 @@ impl Run {
             outcome => outcome.map(|()| 0),
         };
         let status = match outcome {
+            Ok(0) | Err(Stop::Halted(0)) if engine.has_failed_test() => ExitCode::FAILURE,
             Ok(0) => ExitCode::SUCCESS,
             Ok(_violations) => VIOLATIONS_FOUND.into(),
             Err(Stop::Halted(status)) => ExitCode::from(status as u8),

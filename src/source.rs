@@ -13,6 +13,8 @@ use flora_format::text::Lines;
 use crate::report::Report;
 
 pub const OBJECT_EXTENSION: &str = "O";
+/// A PathLP library is an object too.
+pub const LIBRARY_EXTENSION: &str = "lpp";
 
 /// Offsets into a text have 32 bits, and UTF-16 can grow by half when it is decoded.
 const MAX_FILE_SIZE: u64 = 2 << 30;
@@ -27,16 +29,21 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub fn read(path: &Path) -> Result<Self, Report> {
-        let file = open(path)?;
-        let extension = path.extension().and_then(|extension| extension.to_str());
-        let language = extension.and_then(Language::from_extension).ok_or_else(|| {
+        Self::read_or_guess(path, None)
+    }
+
+    /// `guess` tells the language from the text, where the name does not.
+    pub fn read_or_guess(path: &Path, guess: Option<fn(&str) -> Language>) -> Result<Self, Report> {
+        let (file, name) = (open(path)?, path.display().to_string());
+        let known = path.extension().and_then(|it| Language::from_extension(it.to_str()?));
+        if known.is_none() && guess.is_none() {
             let known: Vec<_> =
                 Language::EXTENSIONS.iter().map(|e| format!("`.{}`", e.0)).collect();
-            Report::error(format!("cannot tell the language of `{}`", path.display()))
-                .with_hint(format!("a source's name ends in one of {}", known.join(", ")))
-        })?;
-        let name = path.display().to_string();
+            return Err(Report::error(format!("cannot tell the language of `{name}`"))
+                .with_hint(format!("a source's name ends in one of {}", known.join(", "))));
+        }
         let text = decode(&name, read_all(file, path)?)?;
+        let language = known.or(guess.map(|guess| guess(&text))).unwrap_or(Language::Prolog);
         Ok(SourceFile { name, text, language })
     }
 
@@ -47,7 +54,12 @@ impl SourceFile {
 
 /// Whether `path` has the name of an object file.
 pub fn is_object(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == OBJECT_EXTENSION)
+    path.extension()
+        .is_some_and(|extension| extension == OBJECT_EXTENSION || extension == LIBRARY_EXTENSION)
+}
+
+pub fn read_text(path: &Path) -> Result<String, Report> {
+    decode(&path.display().to_string(), read_all(open(path)?, path)?)
 }
 
 pub fn read_object(path: &Path) -> Result<Verified, Report> {

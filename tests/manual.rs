@@ -1,10 +1,11 @@
-//! Runs every example of the tutorial and the language reference through the real binaries.
+//! Runs every example of the tutorial and the language references through the real binaries.
 //!
 //! | Block | Meaning |
 //! |---|---|
 //! | `flora NAME` | Sentences, which are added to the file `NAME` |
 //! | `flora` | A program of its own |
-//! | `console` | A transcript. `$ ` starts a command; `flora ?- ` starts a query of the latest file |
+//! | `pathlp NAME`, `pathlp` | The same in PathLP |
+//! | `console` | A transcript. `$ ` starts a command; a shell's prompt starts a query of the latest file |
 //!
 //! Each file must compile without an error. The queries of one transcript go to one shell.
 
@@ -14,8 +15,6 @@ use std::path::Path;
 use std::process::Command;
 
 use tempfile::TempDir;
-
-const PROMPT: &str = "flora ?- ";
 
 struct Block<'a> {
     line: usize,
@@ -50,9 +49,13 @@ fn run(script: &str, folder: &Path) -> (String, bool) {
 /// The script that a transcript stands for, and the lines that it must print.
 fn script<'a>(transcript: &[&'a str], file: &str) -> (String, Vec<&'a str>) {
     let (mut commands, mut queries, mut printed) = (String::new(), String::new(), Vec::new());
+    let (shell, prompt, end) = match file.ends_with(".ppl") {
+        true => ("pathlp -aall", "PathLP > ?- ", ";\n"),
+        false => ("flora", "flora ?- ", ".\n"),
+    };
     for &line in transcript {
-        let is_unfinished = !queries.is_empty() && !queries.ends_with(".\n");
-        match (line.strip_prefix("$ "), line.strip_prefix(PROMPT)) {
+        let is_unfinished = !queries.is_empty() && !queries.ends_with(end);
+        match (line.strip_prefix("$ "), line.strip_prefix(prompt)) {
             (Some(command), _) => commands += &format!("{command}\n"),
             (_, Some(query)) => queries += &format!("{query}\n"),
             _ if is_unfinished => queries += &format!("{line}\n"),
@@ -60,13 +63,17 @@ fn script<'a>(transcript: &[&'a str], file: &str) -> (String, Vec<&'a str>) {
         }
     }
     if !queries.is_empty() {
-        commands += &format!("flora {file} <<'END'\n{queries}END\n");
+        commands += &format!("{shell} {file} <<'END'\n{queries}END\n");
     }
     (commands, printed)
 }
 
 fn without_blanks<'a>(lines: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
-    lines.into_iter().map(str::trim_end).filter(|line| !line.is_empty()).collect()
+    lines
+        .into_iter()
+        .map(str::trim_end)
+        .filter(|line| !line.is_empty() && !line.starts_with("[PathLP: "))
+        .collect()
 }
 
 fn check(page: &str) {
@@ -80,9 +87,13 @@ fn check(page: &str) {
             assert_eq!(without_blanks(printed.lines()), without_blanks(expected), "{page}:{line}");
             continue;
         }
-        let name = label.strip_prefix("flora").unwrap_or_else(|| panic!("{page}:{line}: {label}"));
+        let (name, unnamed) = match label.split_once(' ').unwrap_or((label, "")) {
+            ("flora", name) => (name, "example.flr"),
+            ("pathlp", name) => (name, "example.ppl"),
+            _ => panic!("{page}:{line}: {label}"),
+        };
         let adds = !name.is_empty();
-        file = if adds { name.trim() } else { "example.flr" };
+        file = if adds { name } else { unnamed };
         let mut options = OpenOptions::new();
         options.create(true).write(true).append(adds).truncate(!adds);
         let mut source = options.open(folder.path().join(file)).unwrap();
@@ -100,4 +111,9 @@ fn tutorial() {
 #[test]
 fn language_reference() {
     check("docs/language.md");
+}
+
+#[test]
+fn pathlp_reference() {
+    check("docs/pathlp.md");
 }

@@ -120,3 +120,22 @@ fn florarun_stops_at_a_spy_point() {
     check(&mut run, "n\r", &["No."]);
     run.exp_eof().unwrap();
 }
+
+#[test]
+fn pathlp_waits_after_answers_and_reads_the_keyboard() {
+    let (home, prompt) = (home(), "> ?- ");
+    let mut shell = spawn(command(env!("CARGO_BIN_EXE_pathlp"), &home), prompt);
+    check(&mut shell, "newmodule(side), module(side);\r", &["true", "{side} > ?- "]);
+    check(&mut shell, "[_];\r", &["\n", "[K> "]);
+    check(&mut shell, "Emu.eats[Seeds, Flies, Figs];\r", &["\n", "[K> "]);
+    check(&mut shell, "\x04", &["has 1 line", "true", prompt]);
+    check(&mut shell, "Emu.ea\t[\r", &["    > "]);
+    check(&mut shell, "?x];\r", &["Answer:", "?x = Seeds"]);
+    check(&mut shell, " \r", &["Answer:", "?x = Flies"]);
+    check(&mut shell, "\r", &["true", prompt]);
+    check(&mut shell, "pwriteln(spinning), repeat@_prolog, fail;\r", &["\nspinning"]);
+    check(&mut shell, "\x03", &["interrupted", prompt]);
+    check(&mut shell, "cd /\r", &["(/) {side} > ?- "]);
+    check(&mut shell, "\x04", &[]);
+    shell.exp_eof().unwrap();
+}

@@ -36,7 +36,7 @@ def flora(work: Workload, spelling: str, options: Namespace) -> Commands:
     name = f"w.{spelling}"
     Path(name).write_text(work.sources[spelling] + work.facts.get(spelling, ""))
     florac, florarun = (str(options.bin / tool) for tool in ("florac", "florarun"))
-    query = [*options.florarun_flag, "-q", "main."]
+    query = [*options.florarun_flag, "-q", "main"]
     if work.group == "load":
         return None, [florarun, name, *query]
     return [florac, *options.florac_flag, name], [florarun, "w.O", *query]
@@ -113,6 +113,8 @@ def contenders(work: Workload, options: Namespace) -> dict[str, tuple[Engine, st
         found["flora"] = (flora, "flr" if "flr" in work.sources else "P")
         if "flr" in work.sources and work.group != "load":
             found["flora-P"] = (flora, "P")
+        if "ppl" in work.sources:
+            found["flora-ppl"] = (flora, "ppl")
     if "XSB" in os.environ:
         found["xsb"] = (xsb, "P")
     if shutil.which("swipl"):

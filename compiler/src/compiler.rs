@@ -1,7 +1,9 @@
 //! The way from a source text to an object.
 
+use std::borrow::Cow;
+
 use bumpalo::Bump;
-use flora_format::object::{Declaration, Object};
+use flora_format::object::{Declaration, Inclusion, Object};
 use flora_format::text::Syntax;
 
 use crate::data::Unit;
@@ -10,6 +12,15 @@ use crate::{Diagnostic, Diagnostics, Operator, Options, Source, backend, listing
 
 /// Gives the operators of a module, from its name and that of the source that imports it.
 pub type ImportedOperators = Box<dyn Fn(&str, &str) -> Vec<Operator> + Send + Sync>;
+
+/// Finds and reads a file, from its name and that of the file that includes it, or says why not.
+pub type ReadIncluded = Box<dyn Fn(&str, &str) -> Result<Included, String> + Send + Sync>;
+
+#[derive(Clone, Debug)]
+pub struct Included {
+    pub name: String,
+    pub text: String,
+}
 
 #[derive(Default)]
 pub struct Compiler {
@@ -22,6 +33,10 @@ pub struct Compiler {
     pub imported_operators: Option<ImportedOperators>,
     /// What the FLORA files that were loaded before have declared with `:- arguments`.
     pub goal_arguments: Vec<GoalArguments>,
+    /// Without it, `#include` is an error.
+    pub read_included: Option<ReadIncluded>,
+    /// Gives the output of a command, or says why not. Without it, `#exec` is an error.
+    pub run_command: Option<fn(&str) -> Result<String, String>>,
 }
 
 /// A predicate that takes formulas.
@@ -52,6 +67,7 @@ pub struct Compiled {
     pub listing: Option<String>,
     /// In source order.
     pub diagnostics: Vec<Diagnostic>,
+    pub included: Vec<Included>,
 }
 
 impl Compiler {
@@ -82,16 +98,32 @@ impl Compiler {
     fn generate<'a>(
         &self,
         arena: &'a Bump,
-        unit: Unit<'a>,
+        mut unit: Unit<'a>,
         source: Source<'_>,
         mut diagnostics: Diagnostics,
     ) -> Compiled {
-        let object = backend::generate(arena, unit, source.text, self.options, &mut diagnostics);
+        let (included, mut text) = (std::mem::take(&mut unit.included), Cow::from(source.text));
+        let (mut starts, mut inclusions, mut lines_before) = (Vec::new(), Vec::new(), 0);
+        for file in &included {
+            let previous = &text[starts.last().map_or(0, |&start| start as usize)..];
+            lines_before += previous.matches('\n').count() as u32 + 1;
+            starts.push(text.len() as u32 + 1);
+            inclusions.push(Inclusion { source: file.name.clone(), lines_before });
+            text.to_mut().extend(["\n", &file.text]);
+        }
+        let object = backend::generate(arena, unit, &text, self.options, &mut diagnostics);
         let object = (!diagnostics.has_errors()).then(|| Object {
             language: source.language.name().to_owned(),
             source: source.name.to_owned(),
+            included: inclusions,
             ..object
         });
-        Compiled { object, listing: None, diagnostics: diagnostics.into_sorted() }
+        let mut diagnostics = diagnostics.into_sorted();
+        for Diagnostic { span, file, .. } in &mut diagnostics {
+            *file = starts.iter().rposition(|&start| start <= span.start);
+            let start = file.map_or(0, |file| starts[file]);
+            *span = span.start - start..span.end - start;
+        }
+        Compiled { object, listing: None, diagnostics, included }
     }
 }

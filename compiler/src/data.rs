@@ -11,6 +11,8 @@ use flora_format::object::{Constants, Word};
 use flora_format::{Clause, Offset, Term};
 use rustc_hash::FxHashMap;
 
+use crate::Included;
+
 /// Among other clauses, fewer ground facts in a row than this are faster as code.
 pub(crate) const MIN_ROWS: usize = 8;
 /// How many arguments are interned together. They should stay in the cache.
@@ -23,6 +25,8 @@ pub(crate) struct Unit<'a> {
     pub data: Data,
     /// The table that each leader has, by the leader's index in `clauses`.
     pub leaders: FxHashMap<usize, TableId>,
+    /// Offsets go on through these after the source's end, with a line break before each.
+    pub included: Vec<Included>,
 }
 
 impl<'a> From<Vec<Clause<'a>>> for Unit<'a> {

@@ -17,13 +17,21 @@ pub struct Diagnostic {
     pub message: String,
     /// The bytes of the source that it is about. An empty range points at a token's start.
     pub span: Range<u32>,
+    /// Which of the [included](crate::Compiled::included) files those are in, if not in the source.
+    pub file: Option<usize>,
     /// What to do about it.
     pub hint: Option<String>,
 }
 
 impl Diagnostic {
     pub fn error(span: Range<u32>, message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Error, message: message.into(), span, hint: None }
+        Diagnostic {
+            severity: Severity::Error,
+            message: message.into(),
+            span,
+            file: None,
+            hint: None,
+        }
     }
 
     pub fn warning(span: Range<u32>, message: impl Into<String>) -> Self {
@@ -48,7 +56,7 @@ impl Diagnostic {
 
 impl From<SyntaxError> for Diagnostic {
     fn from(SyntaxError { message, span, hint }: SyntaxError) -> Self {
-        Diagnostic { severity: Severity::Error, message, span, hint }
+        Diagnostic { severity: Severity::Error, message, span, file: None, hint }
     }
 }
 

@@ -1,23 +1,28 @@
 //! The source languages, each behind the same interface.
 
 use bumpalo::Bump;
-use flora_format::Term;
 use flora_format::text::{Operators, Reader, Syntax};
+use flora_format::{Offset, Term};
 
 use crate::data::Unit;
 use crate::prolog::Prolog;
-use crate::{Compiler, Diagnostics, Operator, flora};
+use crate::{Compiler, Diagnostics, Operator, flora, pathlp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Flora,
+    PathLp,
     Prolog,
 }
 
 impl Language {
     /// Each file extension and its language, in the order in which a module's file is sought.
-    pub const EXTENSIONS: &[(&str, Language)] =
-        &[("flr", Language::Flora), ("P", Language::Prolog), ("pl", Language::Prolog)];
+    pub const EXTENSIONS: &[(&str, Language)] = &[
+        ("flr", Language::Flora),
+        ("P", Language::Prolog),
+        ("pl", Language::Prolog),
+        ("ppl", Language::PathLp),
+    ];
 
     pub fn from_extension(extension: &str) -> Option<Self> {
         Self::EXTENSIONS
@@ -30,6 +35,7 @@ impl Language {
     pub fn name(self) -> &'static str {
         match self {
             Language::Flora => "flr",
+            Language::PathLp => "ppl",
             Language::Prolog => "P",
         }
     }
@@ -45,10 +51,24 @@ impl Language {
         self.front_end().write_value(out, term, variables, operators);
     }
 
-    /// Just past the full stop of the first sentence, if `text` has all of it.
+    /// A goal or a `Name/Arity` as this language writes it, if the compiler has given it another name.
+    pub fn spell_culprit(self, culprit: Term<'_>) -> Option<String> {
+        let arena = Bump::new();
+        let goal = match culprit.view()? {
+            ("/", &[Term::Atom(name, _), Term::Int(arity @ 0..=1024)]) => {
+                Term::apply(&arena, name, &vec![Term::Var(0); arity as usize], Offset::NONE)
+            }
+            _ => culprit,
+        };
+        let own = (self == Language::PathLp).then(|| pathlp::spell_goal(goal));
+        own.flatten().or_else(|| flora::spell_compiled(goal))
+    }
+
+    /// Just past the end of the first sentence, if `text` has all of it.
     pub fn sentence_end(self, text: &str) -> Option<usize> {
         match self {
             Language::Flora => flora::sentence_end(text),
+            Language::PathLp => pathlp::sentence_end(text),
             Language::Prolog => flora_format::text::clause_end(text),
         }
     }
@@ -57,6 +77,7 @@ impl Language {
     pub fn is_blank(self, text: &str) -> bool {
         match self {
             Language::Flora => flora::is_blank(text),
+            Language::PathLp => pathlp::is_blank(text),
             Language::Prolog => {
                 Reader::new(text, &Bump::new()).clause(&Syntax::default()).is_none()
             }
@@ -66,6 +87,7 @@ impl Language {
     pub(crate) fn front_end(self) -> &'static dyn FrontEnd {
         match self {
             Language::Flora => &Flora,
+            Language::PathLp => &pathlp::PathLp,
             Language::Prolog => &Prolog,
         }
     }

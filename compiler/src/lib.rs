@@ -11,17 +11,18 @@ mod language;
 mod listing;
 mod logic;
 mod options;
+mod pathlp;
 mod prolog;
 
 pub use backend::compile_clause;
-pub use compiler::{Compiled, Compiler, GoalArguments, ImportedOperators};
+pub use compiler::{Compiled, Compiler, GoalArguments, ImportedOperators, Included, ReadIncluded};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use flora::{
-    Callee, has_equality, has_formula, is_inner_goal, portray, spell_culprit, spell_goal,
-    uniform_goal, write_goal,
+    Callee, has_equality, has_formula, is_inner_goal, portray, spell_goal, uniform_goal, write_goal,
 };
 pub use language::{Language, Source};
 pub use listing::is_generated;
 pub use logic::{Method, Outline};
 pub use options::Options;
+pub use pathlp::{built_in_names as pathlp_names, write_plainly as write_pathlp_plainly};
 pub use prolog::Operator;

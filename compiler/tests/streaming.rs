@@ -56,6 +56,17 @@ const FLORA: Grammar = Grammar {
     ],
 };
 
+#[rustfmt::skip]
+const PATHLP: Grammar = Grammar {
+    language: Language::PathLp,
+    facts: &["o.m[#]", "O .'m'[#]", "# :c", "a:: #", "o.n[#, #]", "p(#)", "o!m[#]"],
+    odd_sentences: &[
+        "o.m[?_]", "o.m[2] :- q, !", "?o.?m[3] :- q", "o.m(#)[1]", "o.m", "o._m[#]", "o..m[#]",
+        "o.m[#].n[1]", "o.\nm[#]", "?- o.m[#]", "not.m[#]", "MODNAME:c", "o.m[#] ", "o.:c", "o. 1[#]",
+    ],
+    odd_terms: &["?_", "\"s\"", "&a", "*", "not", "MODNAME", "'&065'", "'\\q'", "1e999", "a.m", "a()"],
+};
+
 fn fill(rng: &mut Rng, template: &str, grammar: &Grammar, out: &mut String) {
     for character in template.chars() {
         if character == '#' {
@@ -76,7 +87,8 @@ fn program(rng: &mut Rng, grammar: &Grammar) -> String {
             _ => facts[rng.usize(..facts.len())],
         };
         fill(rng, sentence, grammar, &mut text);
-        text.push_str(ENDS[rng.usize(..ENDS.len())]);
+        let stop = if grammar.language == Language::PathLp { ";" } else { "." };
+        text.extend([stop, &ENDS[rng.usize(..ENDS.len())][1..]]);
     }
     text
 }
@@ -125,7 +137,7 @@ fn clauses(object: &Object) -> BTreeMap<String, Vec<(String, u32)>> {
         }
         if !object.private.contains(&predicate.name) {
             let module = predicate.module.map(|module| &object.symbols[module]);
-            predicates.insert(format!("{module:?} {name}/{arity}"), clauses);
+            predicates.insert(format!("{module:?} {name}/{arity} {}", definition.stage), clauses);
         }
     }
     predicates
@@ -164,4 +176,9 @@ fn prolog() {
 #[test]
 fn flora() {
     check(&FLORA);
+}
+
+#[test]
+fn pathlp() {
+    check(&PATHLP);
 }

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use flora::run::EngineFlags;
-use flora::shell::Shell;
+use flora::shell::flora::Shell;
 
 #[global_allocator]
 static ALLOCATOR: flora::Allocator = flora::ALLOCATOR;

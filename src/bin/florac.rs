@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use clap::{Parser, ValueEnum};
 use flora::batch::{Batch, Output};
 use flora::module_path::ModulePath;
-use flora_compiler::Options;
+use flora_compiler::{Compiler, Options};
 
 #[global_allocator]
 static ALLOCATOR: flora::Allocator = flora::ALLOCATOR;
@@ -22,11 +22,11 @@ Examples:
 
 Exit status: 0 compiled, 1 a file has an error, 2 wrong usage.";
 
-/// Compiles F-logic and Prolog to Flora's bytecode.
+/// Compiles F-logic, PathLP and Prolog to Flora's bytecode.
 #[derive(Parser)]
 #[command(name = "florac", version, after_help = EXAMPLES, arg_required_else_help = true)]
 struct Arguments {
-    /// F-logic (.flr) gives a .P and a .O file; Prolog (.P, .pl) gives a .O file
+    /// F-logic (.flr) and PathLP (.ppl) give a .P and a .O file; Prolog (.P, .pl) gives a .O file
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
 
@@ -50,7 +50,11 @@ struct Arguments {
     #[arg(long)]
     no_factor: bool,
 
-    /// Seek imported modules here, after the folder of the importing file; may be repeated
+    /// Let PathLP's #exec run its command
+    #[arg(long)]
+    allow_exec: bool,
+
+    /// Seek modules and included files here, after the folder of the file that names them
     #[arg(short = 'I', value_name = "DIR")]
     include: Vec<PathBuf>,
 }
@@ -74,6 +78,7 @@ fn main() -> ExitCode {
         Some(Form::Asm) => Output::PrintBytecode,
         None => Output::Files(arguments.output),
     };
-    Batch::new(options, arguments.eqlevel == 1, ModulePath { folders: arguments.include }, output)
-        .run(&arguments.files)
+    let base = ModulePath { folders: arguments.include }.compiler(arguments.allow_exec);
+    let compiler = Compiler { options, equality: arguments.eqlevel == 1, ..base };
+    Batch::new(compiler, output).run(&arguments.files)
 }

@@ -20,13 +20,14 @@ Examples:
   florarun staff.flr --check                   Find values that break their signatures
   florarun staff.flr --stats --profile         See what the run costs, and where
 
-Exit status: 0 ran (also when the answer is no), 1 an error, 2 wrong usage, 3 --check found violations.";
+Exit status: 0 ran (also when the answer is no), 1 an error or a failed test,
+2 wrong usage, 3 --check found violations.";
 
-/// Runs F-logic and Prolog programs, from source or compiled.
+/// Runs F-logic, PathLP and Prolog programs, from source or compiled.
 #[derive(Parser)]
 #[command(name = "florarun", version, after_help = EXAMPLES, arg_required_else_help = true)]
 struct Arguments {
-    /// Sources (.flr, .P, .pl), which are compiled in memory, and objects (.O)
+    /// Sources (.flr, .ppl, .P, .pl), which are compiled in memory, and objects (.O)
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -34,12 +35,12 @@ struct Arguments {
     #[arg(short = 'q', long = "query", value_name = "QUERY", allow_hyphen_values = true)]
     queries: Vec<String>,
 
-    /// The language of the queries: flr or P [default: that of the last file]
+    /// The language of the queries: flr, ppl or P [default: that of the last file]
     #[arg(long, value_name = "L", value_parser = parse_language)]
     lang: Option<Language>,
 
     /// At the end, report values outside their signatures, scalar methods with two values,
-    /// blocked inheritance and cycles of classes
+    /// blocked inheritance, cycles of classes, and PathLP's broken constraints
     #[arg(long)]
     check: bool,
 

@@ -9,7 +9,7 @@ use std::thread;
 use std::time::Duration;
 
 use bumpalo::Bump;
-use flora_compiler::spell_culprit;
+use flora_compiler::Language;
 use flora_format::{Offset, Term};
 use flora_vm::{Activity, Indicator, peak_memory, processor_time};
 
@@ -46,10 +46,10 @@ impl Engine {
         for (activity, time) in self.machine.finish_profile() {
             let label = match activity {
                 Activity::Goal { callee, origin } => {
-                    if let Some(origin) = origin {
+                    if let Some(origin) = origin.map(|it| self.workspace.original(&it)) {
                         *lines.entry((origin.source, origin.place.line)).or_default() += time;
                     }
-                    spelled(&callee)
+                    spelled(&callee, self.language)
                 }
                 Activity::CollectingGarbage => "(collecting garbage)".to_owned(),
                 Activity::Outside => "(compiling, loading and printing)".to_owned(),
@@ -87,7 +87,8 @@ impl Engine {
         // A method has a predicate for each step of its axioms.
         let mut tables: BTreeMap<String, [usize; 3]> = BTreeMap::new();
         for used in self.machine.table_use() {
-            let [bytes, calls, answers] = tables.entry(spelled(&used.predicate)).or_default();
+            let [bytes, calls, answers] =
+                tables.entry(spelled(&used.predicate, self.language)).or_default();
             (*bytes, *calls, *answers) =
                 (*bytes + used.bytes, *calls + used.calls, *answers + used.answers);
         }
@@ -124,7 +125,7 @@ fn times(title: &str, rows: impl Iterator<Item = (String, Duration)>, total: Dur
 }
 
 /// A predicate as the user would name it.
-fn spelled((name, arity): &Indicator) -> String {
+fn spelled((name, arity): &Indicator, language: Language) -> String {
     let (arena, parts) = (Bump::new(), [Term::atom(name), Term::Int(*arity as i64)]);
     match name.as_str() {
         "$aggregate" | "$aggregate_list" => "(aggregates)".to_owned(),
@@ -137,7 +138,9 @@ fn spelled((name, arity): &Indicator) -> String {
         _ if name.starts_with('$') => "(nested goals and meta-calls)".to_owned(),
         _ => {
             let indicator = Term::apply(&arena, "/", &parts, Offset::NONE);
-            one_line(&spell_culprit(indicator).unwrap_or_else(|| format!("{name}/{arity}")))
+            one_line(
+                &language.spell_culprit(indicator).unwrap_or_else(|| format!("{name}/{arity}")),
+            )
         }
     }
 }

@@ -7,21 +7,26 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bumpalo::Bump;
 use flora_compiler::{
-    Compiled, Compiler, GoalArguments, Language, Source, compile_clause, has_equality, is_generated,
+    Compiled, Compiler, GoalArguments, Language, Severity, Source, compile_clause, has_equality,
+    is_generated,
 };
-use flora_format::object::Verified;
-use flora_format::{Offset, Term};
+use flora_format::object::{Inclusion, Object, Verified};
+use flora_format::{NIL, Offset, Term};
 use flora_vm::{
-    Area, Exception, Host, Load, LoadRequest, LoadedGoal, Machine, Origin, Outcome, UnitId, Warning,
+    Area, Exception, Host, Load, LoadRequest, Loaded, LoadedGoal, Machine, Origin, Outcome, UnitId,
+    Warning,
 };
 
 use super::check::Statements;
+use super::pathlp::{self, Kept};
 use super::undefined::{Methods, Site, Undefined};
-use super::{Answers, EngineOptions, Listener, Stop, WantsMore, answers, library, messages};
+use super::{
+    Answer, Answers, EngineOptions, Listener, Stop, WantsMore, answers, library, messages,
+};
 use crate::batch::write_files;
 use crate::module_path::ModulePath;
 use crate::report::Report;
-use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object};
+use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object, read_text};
 
 /// What messages call the text of a query.
 pub const QUERY: &str = "<query>";
@@ -52,23 +57,39 @@ impl From<io::Error> for Fault {
 }
 
 /// A source, as messages need it.
-enum Text {
+pub(super) enum Text {
     Held(String),
     /// Read again only when there is something to show.
     OnDisk(PathBuf),
     Unknown,
 }
 
+pub(super) struct KnownSource {
+    pub text: Text,
+    language: Language,
+    included: Vec<Inclusion>,
+}
+
+/// Whether loading a file runs its queries.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Goals {
+    Run,
+    Skip,
+}
+
 #[derive(Default)]
-struct Files {
+pub(super) struct Files {
     units: HashMap<PathBuf, (UnitId, String)>,
     /// The key of each loaded file in `units`. What was compiled from a source shares its key.
     keys: HashMap<PathBuf, PathBuf>,
     /// The files that are being loaded, outermost first.
-    loading: Vec<PathBuf>,
+    pub loading: Vec<PathBuf>,
     /// In order of loading.
-    paths: Vec<PathBuf>,
-    sources: HashMap<String, (Text, Language)>,
+    pub paths: Vec<PathBuf>,
+    pub sources: HashMap<String, KnownSource>,
+    /// The files in PathLP, and those that it has loaded, in order of loading.
+    pub kept: Vec<Kept>,
+    pub pathlp: pathlp::State,
     /// What each FLORA file has declared with `:- arguments`, in order of loading.
     goal_arguments: Vec<(PathBuf, GoalArguments)>,
     statements: Statements,
@@ -86,36 +107,54 @@ impl Workspace {
         Workspace { options, listener, files: Mutex::default() }
     }
 
-    fn files(&self) -> MutexGuard<'_, Files> {
+    pub(super) fn files(&self) -> MutexGuard<'_, Files> {
         self.files.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn compiler(&self, machine: &Machine) -> Compiler {
-        let modules = self.options.modules.clone();
-        let operators = move |module: &str, importer: &str| {
-            modules.operators(module, importer.as_ref()).unwrap_or_default()
-        };
+    pub(super) fn compiler(&self, machine: &Machine) -> Compiler {
         Compiler {
             options: self.options.compiler,
-            equality: false,
             syntax: machine.syntax().clone(),
-            imported_operators: Some(Box::new(operators)),
             goal_arguments: self.files().goal_arguments.iter().map(|it| it.1.clone()).collect(),
+            ..self.options.modules.compiler(self.options.allows_exec)
         }
     }
 
     /// Passes the compiler's diagnostics on, and gives the object if there is one.
-    fn accept(&self, source: Source<'_>, compiled: Compiled) -> Result<Verified, Fault> {
+    pub(super) fn accept(
+        &self,
+        source: Source<'_>,
+        mut compiled: Compiled,
+    ) -> Result<Verified, Fault> {
+        if self.files().pathlp.hides_warnings {
+            compiled.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
+        }
         if !compiled.diagnostics.is_empty() {
-            self.listener.reports(
-                Report::of_diagnostics(source.name, source.text, compiled.diagnostics).collect(),
-            );
+            let reports = Report::of_diagnostics(source, &compiled.included, compiled.diagnostics);
+            self.listener.reports(reports.collect());
         }
         let object = compiled.object.ok_or(Fault::Stopped(Stop::Rejected))?;
         let faulty = |error| {
             Report::error(format!("the compiler made unsound code of `{}`: {error}", source.name))
         };
         Ok(object.verify().map_err(faulty)?)
+    }
+
+    fn note_source(&self, object: &Object, text: Text) -> Language {
+        let language = Language::from_extension(&object.language).unwrap_or(Language::Prolog);
+        let (sources, included) = (&mut self.files().sources, object.included.clone());
+        for Inclusion { source, .. } in &included {
+            // An object that has outlived a change of its source may have outlived others.
+            let text =
+                if let Text::Unknown = text { Text::Unknown } else { Text::OnDisk(source.into()) };
+            sources.entry(source.clone()).or_insert(KnownSource {
+                text,
+                language,
+                included: Vec::new(),
+            });
+        }
+        sources.insert(object.source.clone(), KnownSource { text, language, included });
+        language
     }
 
     /// Gives the file's language.
@@ -135,90 +174,134 @@ impl Workspace {
         path: &Path,
         equality: bool,
     ) -> Result<Language, Fault> {
+        let source = (!is_object(path)).then(|| SourceFile::read(path)).transpose()?;
+        let (key, object, language) = self.read_file(machine, path, source, equality)?;
+        let goals = if area == Area::Static { Goals::Run } else { Goals::Skip };
+        self.install(machine, key, object.into(), (module, area), language, goals)?;
+        Ok(language)
+    }
+
+    /// Compiles the file's source if that is given, and else reads it as an object. The first
+    /// result is its key among the loaded files.
+    pub(super) fn read_file(
+        &self,
+        machine: &Machine,
+        path: &Path,
+        source: Option<SourceFile>,
+        equality: bool,
+    ) -> Result<(PathBuf, Verified, Language), Fault> {
         let mut key = identity(path);
-        let (object, text) = if is_object(path) {
-            let object = read_object(path)?;
-            key.set_extension(Path::new(&object.source).extension().unwrap_or_default());
-            let text = source_of(path, &object.source).map_or(Text::Unknown, Text::OnDisk);
-            (object, text)
-        } else {
-            let file = SourceFile::read(path)?;
+        let (object, text) = if let Some(file) = source {
             if is_generated(file.text.as_bytes()) {
-                key.set_extension(Language::Flora.name());
+                let is_pathlp = path.with_extension(Language::PathLp.name()).exists();
+                key.set_extension(
+                    if is_pathlp { Language::PathLp } else { Language::Flora }.name(),
+                );
             }
             let compiler = Compiler { equality, ..self.compiler(machine) };
             (
                 self.accept(file.source(), compiler.compile(file.source()))?,
                 Text::OnDisk(path.into()),
             )
+        } else {
+            let object = read_object(path)?;
+            key.set_extension(Path::new(&object.source).extension().unwrap_or_default());
+            let text = source_of(path, &object.source).map_or(Text::Unknown, Text::OnDisk);
+            (object, text)
         };
         if equality && !has_equality(&object) {
             let message = format!("`eqlevel(1)` cannot apply to `{}`", path.display());
             return Err(Report::error(message).with_hint("it needs the `.flr` source").into());
         }
-        let language = Language::from_extension(&object.language).unwrap_or(Language::Prolog);
+        let language = self.note_source(&object, text);
         let mut files = self.files();
-        files.sources.insert(object.source.clone(), (text, language));
         if !files.paths.iter().any(|known| known == path) {
             files.paths.push(path.into());
         }
         files.keys.insert(identity(path), key.clone());
-        drop(files);
-        self.install(machine, key, object, (module, area), language)?;
-        Ok(language)
+        Ok((key, object, language))
     }
 
-    pub fn load_text(
+    pub fn load_text(&self, machine: &mut Machine, source: Source<'_>) -> Result<(), Fault> {
+        let (key, object) = (source.name.into(), self.compile_text(machine, source)?.into());
+        self.install(machine, key, object, ("user", Area::Static), source.language, Goals::Run)
+    }
+
+    pub(super) fn compile_text(
         &self,
-        machine: &mut Machine,
-        name: &str,
-        text: &str,
-        language: Language,
-    ) -> Result<(), Fault> {
-        let source = Source { name, text, language };
+        machine: &Machine,
+        source: Source<'_>,
+    ) -> Result<Verified, Fault> {
         let object = self.accept(source, self.compiler(machine).compile(source))?;
-        self.files().sources.insert(name.into(), (Text::Held(text.into()), language));
-        self.install(machine, name.into(), object, ("user", Area::Static), language)
+        self.note_source(&object, Text::Held(source.text.into()));
+        Ok(object)
     }
 
-    fn install(
+    /// Gives the module that the file was in.
+    pub(super) fn unload(&self, machine: &mut Machine, key: &Path) -> Option<String> {
+        let mut files = self.files();
+        files.kept.retain(|file| file.key != key);
+        let (unit, module) = files.units.remove(key)?;
+        machine.unload(unit);
+        Some(module)
+    }
+
+    pub(super) fn install(
         &self,
         machine: &mut Machine,
         key: PathBuf,
-        object: Verified,
+        object: Arc<Verified>,
         (module, area): (&str, Area),
         language: Language,
+        goals: Goals,
     ) -> Result<(), Fault> {
         // A file that loads itself, however indirectly, has its clauses in place already.
         if self.files().loading.contains(&key) {
             return Ok(());
         }
-        let replaced = self.files().units.remove(&key);
-        replaced.iter().for_each(|&(unit, _)| machine.unload(unit));
+        let former = self.unload(machine, &key);
         let loaded =
             machine.load_into(area, &object, Load { module, source: Some(&object.source) })?;
         // Those who import from the file follow it to its new module.
-        if let Some((_, former)) = replaced.filter(|it| it.1 != loaded.module && it.1 != "user") {
+        if let Some(former) = former.filter(|it| *it != loaded.module && it != "user") {
             machine.use_module(&former, &loaded.module);
         }
-        self.files().units.insert(key.clone(), (loaded.unit, loaded.module.clone()));
-        if language == Language::Flora && loaded.module == "user" {
-            let known = &mut self.files().goal_arguments;
-            known.retain(|(file, _)| *file != key);
-            known.extend(GoalArguments::of(&object).map(|declared| (key.clone(), declared)));
+        self.note_loaded(&key, &loaded, &object, language);
+        if goals == Goals::Skip {
+            return Ok(machine.load_stage(loaded.unit, &object, usize::MAX)?);
         }
         let source: Arc<str> = object.source.as_str().into();
-        self.files().methods.note_file(&key, &loaded.module, &object);
-        let kept = self.options.keeps_objects.then_some(object);
-        self.files().statements.replace(&key, &loaded.module, kept);
+        // Facts may fill much memory, which the queries can have unless more is to be loaded.
+        let staged = object.definitions.iter().any(|it| it.stage > 0).then_some(object);
         self.files().loading.push(key);
-        let outcome = loaded
-            .goals
-            .iter()
-            .filter(|_| area == Area::Static)
-            .try_for_each(|goal| self.run_in_file(machine, goal, &source, language));
+        let outcome = loaded.goals.iter().zip(1..).try_for_each(|(goal, count)| {
+            self.run_in_file(machine, goal, &source, language)?;
+            Ok(staged
+                .iter()
+                .try_for_each(|object| machine.load_stage(loaded.unit, object, count))?)
+        });
         self.files().loading.pop();
         outcome
+    }
+
+    fn note_loaded(&self, key: &Path, loaded: &Loaded, object: &Arc<Verified>, language: Language) {
+        let (files, module) = (&mut *self.files(), &loaded.module);
+        files.units.insert(key.into(), (loaded.unit, module.clone()));
+        if language == Language::Flora && module == "user" {
+            let known = &mut files.goal_arguments;
+            known.retain(|(file, _)| file != key);
+            known.extend(GoalArguments::of(object).map(|declared| (key.into(), declared)));
+        }
+        files.methods.note_file(key, module, object);
+        files.statements.replace(key, module, self.options.keeps_objects.then(|| object.clone()));
+        if language == Language::PathLp || files.pathlp.loads > 0 {
+            files.kept.push(Kept {
+                key: key.into(),
+                module: module.clone(),
+                language,
+                object: object.clone(),
+            });
+        }
     }
 
     fn run_in_file(
@@ -228,15 +311,13 @@ impl Workspace {
         source: &Arc<str>,
         language: Language,
     ) -> Result<(), Fault> {
-        let is_shown = !goal.shown.is_empty();
-        let answers = answers::collect(
-            machine,
-            goal,
-            language,
-            if is_shown { self.options.limit } else { None },
-            None,
-        )?;
-        if is_shown {
+        let limit = self.options.limit.filter(|_| goal.is_printed);
+        let mut show =
+            |variables: &[String], answer: &Answer| self.listener.found(variables, answer);
+        let is_waiting = goal.is_printed && self.listener.takes_each_answer();
+        let wants_more = is_waiting.then_some(&mut show as WantsMore<'_>);
+        let answers = answers::collect(machine, goal, language, limit, wants_more)?;
+        if goal.is_printed {
             machine.yield_output()?;
             self.listener.answers(&answers)?;
         } else if answers.truth().is_none() {
@@ -256,9 +337,11 @@ impl Workspace {
     ) -> Result<Answers, Fault> {
         let source = Source { name: QUERY, text, language };
         let object = self.accept(source, self.compiler(machine).compile_query(source))?;
-        self.files().sources.insert(QUERY.into(), (Text::Held(text.into()), language));
+        self.note_source(&object, Text::Held(text.into()));
         self.files().methods.note_query(text, &object);
-        let loaded = machine.load(&object, Load { module: "user", source: Some(QUERY) })?;
+        let current = self.files().pathlp.module.clone().filter(|_| language == Language::PathLp);
+        let module = current.as_deref().unwrap_or("user");
+        let loaded = machine.load(&object, Load { module, source: Some(QUERY) })?;
         let answers = loaded
             .goals
             .first()
@@ -268,8 +351,22 @@ impl Workspace {
     }
 
     fn located(&self, report: Report, origin: Option<&Origin>) -> Report {
-        let Some(Origin { source, place }) = origin else { return report };
-        report.at(source, *place, self.text(source).as_deref())
+        let Some(Origin { source, place }) = origin.map(|it| self.original(it)) else {
+            return report;
+        };
+        report.at(&source, place, self.text(&source).as_deref())
+    }
+
+    /// The machine numbers the lines of included files on after those of their source.
+    pub fn original(&self, origin: &Origin) -> Origin {
+        let files = self.files();
+        let included = files.sources.get(&*origin.source).map_or(&[][..], |it| &it.included);
+        let (file, place) = origin.place.within(included);
+        Origin {
+            source: file
+                .map_or(origin.source.clone(), |file| included[file].source.as_str().into()),
+            place,
+        }
     }
 
     pub fn warn_of_undefined_methods(&self) {
@@ -293,9 +390,9 @@ impl Workspace {
 
     /// The text of a source, if it is at hand.
     pub fn text(&self, source: &str) -> Option<String> {
-        match &self.files().sources.get(source)?.0 {
+        match &self.files().sources.get(source)?.text {
             Text::Held(text) => Some(text.clone()),
-            Text::OnDisk(path) => SourceFile::read(path).ok().map(|file| file.text),
+            Text::OnDisk(path) => read_text(path).ok(),
             Text::Unknown => None,
         }
     }
@@ -315,7 +412,7 @@ impl Workspace {
     }
 
     pub fn language_at(&self, origin: &Origin) -> Option<Language> {
-        self.files().sources.get(&*origin.source).map(|known| known.1)
+        self.files().sources.get(&*origin.source).map(|known| known.language)
     }
 
     fn context<'a>(&self, machine: &'a Machine, origin: Option<&Origin>) -> messages::Context<'a> {
@@ -330,7 +427,10 @@ impl Workspace {
         };
         machine.exit_status(exception).map(Stop::Halted).unwrap_or_else(|| {
             let (arena, origin) = (Bump::new(), machine.thrown_at());
-            let report = self.context(machine, origin).error(machine.ball(exception, &arena));
+            let mut report = self.context(machine, origin).error(machine.ball(exception, &arena));
+            for Origin { source, place } in machine.backtrace().iter().map(|it| self.original(it)) {
+                report.notes.push(format!("called from {source}:{}:{}", place.line, place.column));
+            }
             Stop::Error(self.located(report, origin))
         })
     }
@@ -348,7 +448,7 @@ impl Workspace {
     fn find_nearby(&self, machine: &Machine, name: &str) -> Option<PathBuf> {
         let files = self.files();
         let caller = machine.caller().and_then(|origin| match files.sources.get(&*origin.source) {
-            Some((Text::OnDisk(path), _)) => Some(path.as_path()),
+            Some(KnownSource { text: Text::OnDisk(path), .. }) => Some(path.as_path()),
             _ => None,
         });
         let mut importers = caller
@@ -407,6 +507,20 @@ impl Workspace {
         }
         Ok(())
     }
+
+    /// What a program sees when the load that it has asked for goes wrong.
+    fn raise(&self, machine: &mut Machine, fault: Fault, file: Term<'_>) -> Exception {
+        match fault {
+            Fault::Thrown(exception) => exception,
+            Fault::Stopped(Stop::Halted(status)) => machine.halt(status),
+            Fault::Stopped(stop) => {
+                if let Stop::Error(report) = stop {
+                    self.listener.reports(vec![report]);
+                }
+                throw(machine, "load_error", &[file])
+            }
+        }
+    }
 }
 
 impl Host for Workspace {
@@ -419,16 +533,14 @@ impl Host for Workspace {
         let (LoadRequest::Module { name, .. }
         | LoadRequest::File { name, .. }
         | LoadRequest::Compile { name, .. }) = request;
-        self.load_request(machine, request).map_err(|fault| match fault {
-            Fault::Thrown(exception) => exception,
-            Fault::Stopped(Stop::Halted(status)) => machine.halt(status),
-            Fault::Stopped(stop) => {
-                if let Stop::Error(report) = stop {
-                    self.listener.reports(vec![report]);
-                }
-                throw(machine, "load_error", &[Term::atom(name)])
-            }
-        })
+        self.load_request(machine, request)
+            .map_err(|fault| self.raise(machine, fault, Term::atom(name)))
+    }
+
+    fn serve(&self, machine: &mut Machine, request: Term<'_>) -> Outcome<String> {
+        let subject = request.args().first().copied().unwrap_or(request);
+        let subject = if let &[only, Term::Atom(NIL, _)] = subject.args() { only } else { subject };
+        self.serve_pathlp(machine, request).map_err(|fault| self.raise(machine, fault, subject))
     }
 
     fn warn(&self, machine: &mut Machine, Warning { term, origin }: Warning<'_>) {
@@ -438,8 +550,8 @@ impl Host for Workspace {
         self.listener.reports(vec![self.located(report, origin.as_ref())]);
     }
 
-    fn spell(&self, culprit: Term<'_>) -> Option<String> {
-        flora_compiler::spell_culprit(culprit)
+    fn spell(&self, culprit: Term<'_>, origin: Option<&Origin>) -> Option<String> {
+        origin.and_then(|it| self.language_at(it)).unwrap_or(Language::Flora).spell_culprit(culprit)
     }
 
     fn portray(&self, term: Term<'_>, variables: &[&str]) -> Option<String> {

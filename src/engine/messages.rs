@@ -1,6 +1,6 @@
 //! Run-time errors and warnings in words, with terms in the syntax of the user's file.
 
-use flora_compiler::{Language, has_formula, spell_culprit, spell_goal, write_goal};
+use flora_compiler::{Language, has_formula, spell_goal, write_goal};
 use flora_format::Term;
 use flora_vm::Machine;
 
@@ -43,7 +43,7 @@ impl Context<'_> {
         }
         let mut text = String::new();
         match term.view() {
-            _ if let Some(spelled) = spell_culprit(term) => text = spelled,
+            _ if let Some(spelled) = self.language.spell_culprit(term) => text = spelled,
             _ if has_formula(term) => write_goal(&mut text, term, &["_"; 64]),
             Some(("/", &[Term::Atom(name, _), Term::Int(arity)])) => {
                 text = format!("{name}/{arity}")
@@ -94,6 +94,21 @@ impl Context<'_> {
                 "the class hierarchy has a cycle through `{}`",
                 self.value(class)
             )),
+            Some(("not_a_set", &[list])) => {
+                Report::warning(format!("the list `{}` has an item twice", self.value(list)))
+            }
+            Some(("has_variable", &[list])) => Report::warning(format!(
+                "the variable that is sought is in the list `{}` already",
+                self.value(list)
+            )),
+            Some(("list_length", [Term::Int(limit)])) => {
+                Report::warning(format!("an answer has a list of {limit} or more items")).with_hint(
+                    "`depth(list, N)` sets the limit; while `a(list)` is `failure`, such answers are dropped",
+                )
+            }
+            Some(("answer_depth", [Term::Int(limit)])) => {
+                Report::warning(format!("an answer is more than {limit} deep"))
+            }
             _ => Report::warning(self.value(term)),
         }
     }
@@ -161,6 +176,28 @@ impl Context<'_> {
                 ))
                 .with_hint("run updates from queries, `#` methods and untabled predicates")
             }
+            ("setting_error", &[value, wanted]) => {
+                let wanted = match wanted.view()? {
+                    ("one_of", &[options]) => {
+                        let options: Vec<_> =
+                            options.list_items().0.into_iter().map(|it| self.value(it)).collect();
+                        format!("one of `{}`", options.join("`, `"))
+                    }
+                    ("seconds", _) => "at least 0.001 seconds, or `*`".to_owned(),
+                    _ => "an integer from 1 to 1000000000".to_owned(),
+                };
+                Report::error(format!("expected {wanted}, found `{}`", self.value(value)))
+            }
+            (
+                "resource_error",
+                &[Term::Atom(bound @ ("subgoal_depth" | "answer_depth" | "list_length"), _)],
+            ) => {
+                let flag = bound.split('_').next()?;
+                Report::error(format!("the {} is beyond its limit", bound.replace('_', " ")))
+                    .with_hint(format!(
+                        "`depth({flag}, N)` sets that, and `depth(a({flag}), Action)` what happens"
+                    ))
+            }
             ("rule_in_update", &[update]) => {
                 Report::error(format!("rules in `{}` are not supported", self.value(update)))
             }
@@ -178,7 +215,7 @@ impl Context<'_> {
                         .with_hint("an aggregate needs all the solutions of its goal before it can give a result")
                 } else {
                     Report::error(format!("a cut, a condition or `\\+` needs all answers of {} while it is helping to find them", self.goal(goal)))
-                        .with_hint("`tnot` negates such a goal under the well-founded semantics")
+                        .with_hint(format!("`{}` negates such a goal under the well-founded semantics", if self.language == Language::PathLp { "not" } else { "tnot" }))
                 }
             }
             ("resource_error", &[resource])

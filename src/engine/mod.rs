@@ -9,13 +9,14 @@ mod library;
 mod limits;
 mod messages;
 mod order;
+mod pathlp;
 mod undefined;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use flora_compiler::{Language, Options};
+use flora_compiler::{Language, Options, Source};
 use flora_vm::{Interrupter, Machine, Settings};
 
 pub use answers::{Answer, Answers, WantsMore};
@@ -39,6 +40,8 @@ pub struct EngineOptions {
     pub timeout: Option<Duration>,
     /// Keeps each loaded object, so that [`Engine::check`] can name the places of its facts.
     pub keeps_objects: bool,
+    /// Lets PathLP's `#exec` run its command.
+    pub allows_exec: bool,
 }
 
 /// Takes what loading and running have to say on the way.
@@ -48,6 +51,22 @@ pub trait Listener: Send + Sync {
 
     /// Warnings, and the errors of a file that does not compile.
     fn reports(&self, reports: Vec<Report>);
+
+    /// Whether a file's query also hands its answers to [`found`](Self::found) as they come.
+    fn takes_each_answer(&self) -> bool {
+        false
+    }
+
+    /// Says whether to look for more.
+    fn found(&self, _variables: &[String], _answer: &Answer) -> bool {
+        true
+    }
+
+    /// One of PathLP's flags has been set.
+    fn setting(&self, _flag: &str, _value: &str) {}
+
+    /// PathLP's `load` is about to compile a text.
+    fn compiling(&self, _name: &str, _lines: usize) {}
 }
 
 /// Why a load or a query did not finish.
@@ -99,7 +118,9 @@ impl Engine {
 
     /// As [`load`](Self::load), for a text. Messages call it `name`.
     pub fn load_text(&mut self, name: &str, text: &str, language: Language) -> Result<(), Stop> {
-        self.run(|workspace, machine| workspace.load_text(machine, name, text, language))?;
+        self.run(|workspace, machine| {
+            workspace.load_text(machine, Source { name, text, language })
+        })?;
         self.language = language;
         Ok(())
     }
@@ -136,7 +157,7 @@ impl Engine {
             .machine
             .visible_predicates()
             .map(|(name, _)| name.split_once(']').map_or(name, |(_, method)| method));
-        names.filter(|name| name.starts_with(char::is_lowercase)).map(str::to_owned).collect()
+        names.filter(|name| name.starts_with(char::is_alphabetic)).map(str::to_owned).collect()
     }
 
     /// Sends what programs write to their standard output elsewhere.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use flora_compiler::{Method, Outline};
+use flora_compiler::{Language, Method, Outline};
 use flora_format::object::{Object, Place};
 
 use super::messages::is_near;
@@ -44,15 +44,22 @@ pub enum Site {
     Query(String),
 }
 
+/// In PathLP, an edge that nothing states is no more remarkable than a node.
+fn outline(object: &Object) -> Outline {
+    let mut outline = Outline::of(object);
+    outline.called.retain(|_, _| object.language != Language::PathLp.name());
+    outline
+}
+
 impl Methods {
     pub fn note_file(&mut self, path: &Path, module: &str, object: &Object) {
         self.files.retain(|file| file.path != path);
-        let (source, outline) = (object.source.clone(), Outline::of(object));
+        let (source, outline) = (object.source.clone(), outline(object));
         self.files.push(File { path: path.into(), module: module.into(), source, outline });
     }
 
     pub fn note_query(&mut self, text: &str, object: &Object) {
-        let Outline { defined, called, .. } = Outline::of(object);
+        let Outline { defined, called, .. } = outline(object);
         self.queries.defined.extend(defined);
         for (method, place) in called {
             self.asked.entry(method).or_insert_with(|| (place, text.to_owned()));

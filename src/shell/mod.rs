@@ -1,188 +1,60 @@
-//! The interactive shell: F-logic queries, with a Prolog top level behind them.
+//! The two shells, and the loop that they share.
 
-mod commands;
-mod demos;
+pub mod flora;
+pub mod pathlp;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
-use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use commands::Command;
-use flora_format::Term;
-use flora_format::text::Syntax;
-
-use crate::report::{Report, has_colour};
-use crate::run::{Console, stop_on_ctrl_c, withdraw_ctrl_c};
+use crate::run::withdraw_ctrl_c;
 use crate::terminal::{self, Line, Vocabulary};
-use crate::{Answer, Answers, Engine, EngineOptions, Language, Listener, Stop, Truth};
+use crate::{Engine, Language, Stop};
 
-/// Prints as `florarun` does, up to a number of errors for each file.
-struct Screen {
-    most_errors: AtomicUsize,
+/// What differs between the shells.
+trait Conversation {
+    fn language(&self) -> Language;
+
+    fn engine(&self) -> &Engine;
+
+    /// A line that is not fresh goes on with a sentence.
+    fn prompt(&self, is_fresh: bool) -> String;
+
+    fn vocabulary(&self) -> Vocabulary;
+
+    /// Obeys a command that needs no terminator, and takes it out of its line.
+    fn take_command(&mut self, _line: &mut String) {}
+
+    fn obey(&mut self, sentence: &str) -> Result<(), Stop>;
 }
 
-impl Listener for Screen {
-    fn answers(&self, answers: &Answers) -> io::Result<()> {
-        if !has_colour(&io::stdout()) {
-            return Console.answers(answers);
-        }
-        let colour = match answers.truth() {
-            Some(Truth::True) => anstyle::AnsiColor::Green,
-            Some(Truth::Undefined) => anstyle::AnsiColor::Yellow,
-            None => anstyle::AnsiColor::Red,
-        };
-        let (style, mut out) =
-            (colour.on_default().bold(), io::BufWriter::new(io::stdout().lock()));
-        answers
-            .rows
-            .iter()
-            .try_for_each(|answer| write!(out, "{}", answer.shown(&answers.variables)))?;
-        writeln!(out, "{style}{}{style:#}", answers.verdict())?;
-        out.flush()
-    }
-
-    fn reports(&self, mut reports: Vec<Report>) {
-        let most = self.most_errors.load(Ordering::Relaxed);
-        if let Some(hidden) = reports.len().checked_sub(most).filter(|&hidden| hidden > 0) {
-            reports.truncate(most);
-            reports.push(
-                Report::warning(format!("{hidden} more not shown"))
-                    .with_hint("`maxerr(all).` shows all"),
-            );
-        }
-        Report::print_all(reports);
-    }
-}
-
-pub struct Shell {
-    engine: Engine,
-    screen: Arc<Screen>,
-    language: Language,
-    one_at_a_time: bool,
-}
-
-impl Shell {
-    pub fn new(options: EngineOptions) -> Shell {
-        let screen = Arc::new(Screen { most_errors: usize::MAX.into() });
-        let engine = Engine::new(options, screen.clone());
-        stop_on_ctrl_c(engine.interrupter());
-        Shell { engine, screen, language: Language::Flora, one_at_a_time: false }
-    }
-
-    /// Loads `files`, then answers queries until `halt` or the end of the input.
-    pub fn run(mut self, files: &[PathBuf]) -> ExitCode {
-        if terminal::is_interactive() {
-            eprintln!(
-                "Flora {}. Type `help.` for the commands, `halt.` to leave.",
-                env!("CARGO_PKG_VERSION")
-            );
-        }
-        let loaded = files.iter().try_for_each(|file| survive(self.engine.load(file)));
-        self.engine.warn_of_undefined_methods();
-        let status = loaded.and_then(|()| self.converse()).err().unwrap_or(0);
-        ExitCode::from(status as u8)
-    }
-
-    fn converse(&mut self) -> Result<(), i64> {
-        let mut pending = String::new();
-        loop {
-            while let Some(end) = self.language.sentence_end(&pending) {
-                let sentence: String = pending.drain(..end).collect();
-                terminal::remember(sentence.trim());
-                survive(self.obey(sentence.trim()))?;
-                self.engine.warn_of_undefined_methods();
-            }
-            let is_fresh = self.language.is_blank(&pending);
-            let prompt = match self.language {
-                _ if !is_fresh => "       | ",
-                Language::Flora => "flora ?- ",
-                Language::Prolog => "?- ",
-            };
-            match terminal::line(prompt, || self.vocabulary()) {
-                Line::Text(line) if is_fresh => pending = line + "\n",
-                Line::Text(line) => pending += &(line + "\n"),
-                Line::Cancelled => pending.clear(),
-                // The last query needs no full stop.
-                Line::End if !is_fresh => return survive(self.obey(pending.trim())),
-                Line::End => return Ok(()),
-            }
-        }
-    }
-
-    fn vocabulary(&self) -> Vocabulary {
-        let mut names = self.engine.names();
-        names.extend(commands::NAMES.map(str::to_owned));
-        Vocabulary { names, demos: demos::names().collect() }
-    }
-
-    fn obey(&mut self, sentence: &str) -> Result<(), Stop> {
+/// Obeys sentences until the input ends. The error is the status of `halt`.
+fn converse<Shell: Conversation>(shell: &mut Shell) -> Result<(), i64> {
+    let obey = |shell: &mut Shell, sentence: &str| {
         // A Ctrl-C that came too late for one query is not meant for the next.
-        withdraw_ctrl_c(&self.engine.interrupter());
-        match Command::read(sentence)? {
-            None => return self.ask(sentence),
-            Some(Command::Help) => print(commands::HELP)?,
-            Some(Command::OneAtATime(wanted)) => self.one_at_a_time = wanted,
-            Some(Command::Speak(language)) => self.language = language,
-            Some(Command::MostErrors(Some(most))) => {
-                self.screen.most_errors.store(most, Ordering::Relaxed)
-            }
-            Some(Command::MostErrors(None)) => {
-                match self.screen.most_errors.load(Ordering::Relaxed) {
-                    usize::MAX => print("all\n")?,
-                    most => print(&format!("{most}\n"))?,
-                }
-            }
-            Some(Command::ListDemos) => print(&demos::list())?,
-            Some(Command::Demo { name, options }) => self.run_demo(&name, &options)?,
+        withdraw_ctrl_c(&shell.engine().interrupter());
+        survive(shell.obey(sentence.trim())).map(|()| shell.engine().warn_of_undefined_methods())
+    };
+    let mut pending = String::new();
+    loop {
+        while let Some(end) = shell.language().sentence_end(&pending) {
+            let sentence: String = pending.drain(..end).collect();
+            terminal::remember(sentence.trim());
+            obey(shell, &sentence)?;
         }
-        Ok(())
-    }
-
-    /// `options` are those of `flconsult/2`, as text. A name that is no demo's may be a file's.
-    fn run_demo(&mut self, name: &str, options: &[String]) -> Result<(), Stop> {
-        let Some(demo) = demos::find(name) else {
-            self.engine.find(name)?.ok_or_else(demos::unknown)?;
-            let mut file = String::new();
-            Language::Flora.write_value(
-                &mut file,
-                Term::atom(name),
-                &[],
-                &Syntax::default().operators,
-            );
-            return self.ask(&format!("flconsult({file}, [{}])", options.join(",")));
-        };
-        let directives: String = options.iter().map(|option| format!(":- {option}.\n")).collect();
-        self.engine.load_text(demo.file, &(demo.text.to_owned() + &directives), Language::Flora)?;
-        self.give_verdict(Some(Truth::True))
-    }
-
-    fn give_verdict(&self, truth: Option<Truth>) -> Result<(), Stop> {
-        let rows = truth.map(|truth| Answer { values: Vec::new(), truth }).into_iter().collect();
-        Ok(self.screen.answers(&Answers { variables: Vec::new(), rows })?)
-    }
-
-    fn ask(&mut self, query: &str) -> Result<(), Stop> {
-        if !self.one_at_a_time {
-            let answers = self.engine.query(query, self.language)?;
-            return Ok(self.screen.answers(&answers)?);
+        let is_fresh = shell.language().is_blank(&pending);
+        if is_fresh {
+            pending.clear();
         }
-        let mut wants_more = |variables: &[String], answer: &Answer| {
-            let is_shown = print(&answer.shown(variables).to_string()).is_ok();
-            is_shown && !variables.is_empty() && asks_for_more()
-        };
-        let found = self.engine.query_while(query, self.language, &mut wants_more)?;
-        self.give_verdict(found.truth())
+        match terminal::line(&shell.prompt(is_fresh), || shell.vocabulary()) {
+            Line::Text(mut line) => {
+                shell.take_command(&mut line);
+                pending += &(line + "\n");
+            }
+            Line::Cancelled => pending.clear(),
+            // The last query needs no terminator.
+            Line::End if !is_fresh => return obey(shell, &pending),
+            Line::End => return Ok(()),
+        }
     }
-}
-
-fn asks_for_more() -> bool {
-    if !terminal::is_interactive() {
-        return terminal::piped_line_if(|line| matches!(line.trim(), "" | ";"))
-            .is_some_and(|reply| reply.trim() == ";");
-    }
-    matches!(terminal::line("`;` for more: ", Vocabulary::default), Line::Text(reply) if reply.trim() == ";")
 }
 
 fn print(text: &str) -> io::Result<()> {

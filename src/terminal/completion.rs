@@ -7,13 +7,15 @@ use crate::Language;
 use crate::source::OBJECT_EXTENSION;
 
 /// How the names of the predicates that take a file end.
-const TAKING_FILES: [&str; 3] = ["compile", "consult", "load"];
+const TAKING_FILES: [&str; 4] = ["compile", "consult", "load", "loadnew"];
 
 #[derive(Default, Helper, Highlighter, Hinter, Validator)]
 pub struct Vocabulary {
     /// Of predicates, methods and commands.
     pub names: Vec<String>,
     pub demos: Vec<&'static str>,
+    /// Whether a name that starts with a capital or an underscore needs no quotes.
+    pub has_marked_variables: bool,
 }
 
 /// The programs in the current folder, without their extensions.
@@ -43,7 +45,7 @@ impl Completer for Vocabulary {
         _: &Context<'_>,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let before = &line[..cursor];
-        if before.matches('\'').count() % 2 == 1 {
+        if before.matches('\'').count() % 2 == 1 || before.starts_with("cd ") {
             return FilenameCompleter::new().complete_path(line, cursor);
         }
         let (context, word) = before.split_at(before.trim_end_matches(is_in_name).len());
@@ -61,7 +63,9 @@ impl Completer for Vocabulary {
         names.sort_unstable();
         names.dedup();
         let pair = |name: String| {
-            let is_plain = name.starts_with(char::is_lowercase) && name.chars().all(is_in_name);
+            let starts_well =
+                |it: char| it.is_lowercase() || self.has_marked_variables && !it.is_numeric();
+            let is_plain = name.starts_with(starts_well) && name.chars().all(is_in_name);
             let replacement =
                 if is_plain { name.clone() } else { format!("'{}'", name.replace('\'', "''")) };
             Pair { display: name, replacement }

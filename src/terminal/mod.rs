@@ -6,7 +6,7 @@ mod completion;
 
 use std::io::{self, BufRead, IsTerminal};
 use std::path::PathBuf;
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -37,8 +37,15 @@ fn editor() -> Option<MutexGuard<'static, Editor<Vocabulary, FileHistory>>> {
     EDITOR.as_ref().map(|editor| editor.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
+static HISTORY: OnceLock<&str> = OnceLock::new();
+
+/// Names the file of the history, in the home folder. It must come before the first line is read.
+pub fn keep_history_in(name: &'static str) {
+    HISTORY.get_or_init(|| name);
+}
+
 fn history_file() -> Option<PathBuf> {
-    std::env::home_dir().map(|home| home.join(".flora_history"))
+    std::env::home_dir().map(|home| home.join(HISTORY.get().unwrap_or(&".flora_history")))
 }
 
 pub fn is_interactive() -> bool {
@@ -53,6 +60,18 @@ pub fn line(prompt: &str, vocabulary: impl FnOnce() -> Vocabulary) -> Line {
         Err(ReadlineError::Interrupted) => Line::Cancelled,
         Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => not_utf8(),
         Err(_) => Line::End,
+    }
+}
+
+/// All lines up to the end of the input. On a terminal, there can be more after that.
+pub fn text_to_end(prompt: &str) -> String {
+    let mut text = String::new();
+    loop {
+        match line(prompt, Vocabulary::default) {
+            Line::Text(line) => text += &(line + "\n"),
+            Line::Cancelled => return String::new(),
+            Line::End => return text,
+        }
     }
 }
 

@@ -16,7 +16,10 @@ pub trait Host: Send + Sync {
     fn warn(&self, machine: &mut Machine, warning: Warning<'_>);
 
     /// How the user wrote a goal or a `Name/Arity`, if the compiler has given it another name.
-    fn spell(&self, culprit: Term<'_>) -> Option<String>;
+    fn spell(&self, culprit: Term<'_>, origin: Option<&Origin>) -> Option<String>;
+
+    /// `'$host'(Request, Reply)`: what the library of a language needs done outside the machine.
+    fn serve(&self, machine: &mut Machine, request: Term<'_>) -> Outcome<String>;
 
     /// The text of a compound that stands for a value of the user's language, for `write/1`.
     fn portray(&self, term: Term<'_>, variables: &[&str]) -> Option<String>;

@@ -19,7 +19,7 @@ mod term;
 
 pub use allocator::Allocator;
 pub use arithmetic::{Number, functions};
-pub use builtins::{Builtin, builtins, peak_memory, processor_time};
+pub use builtins::{Builtin, builtins, peak_memory, processor_time, shell_command};
 pub use debugger::{Call, Debugger, Excerpt, Goal, Port, Ticket};
 pub use host::{Host, LoadRequest, Warning};
 pub use machine::{

@@ -1,7 +1,7 @@
 """The benchmark programs. Each defines main/0, which prints one line: its result.
 
-A workload comes in up to three spellings of the same work: `P` (portable tabled Prolog),
-`flr` (FLORA) and `ergo` (for ErgoAI). Its expected result is computed here, in Python.
+A workload comes in several spellings of the same work: `P` (portable tabled Prolog), `flr` (FLORA),
+`ppl` (PathLP) and `ergo` (for ErgoAI). Its expected result is computed here, in Python.
 `seed` changes the generated data; `scale` multiplies the size.
 """
 

@@ -15,6 +15,11 @@ X[reach->>Y] :- X[reach->>Z], Z[link->>Y].
 X[reach->>Y] :- X[link->>Y].
 main :- N = count{X; X[reach->>_]}, writeln(N).
 """ + lines("n{}[link->>n{}].", edges),
+        "ppl": """
+?x.reach[?y] :- ?x.reach.link[?y];
+?x.reach[?y] :- ?x.link[?y];
+main :- sum(?n, ?_x._size(reach)[?n], ?all), pwriteln(?all);
+""" + lines("n{}.link[n{}];", edges),
         "ergo": r"""
 ?X[reach->?Y] :- ?X[reach->?Z], ?Z[link->?Y].
 ?X[reach->?Y] :- ?X[link->?Y].

@@ -35,7 +35,7 @@ use crate::{Diagnostic, Diagnostics, Options};
 /// Compiles a unit whose offsets point into `text`. The object is of no use if errors are reported.
 pub fn generate<'a>(
     arena: &'a Bump,
-    Unit { clauses, data, leaders }: Unit<'a>,
+    Unit { clauses, data, leaders, .. }: Unit<'a>,
     text: &str,
     options: Options,
     diagnostics: &mut Diagnostics,
@@ -52,21 +52,23 @@ pub fn generate<'a>(
     let own = unit.own_predicates();
     let dynamic = unit.dynamic_predicates();
     let mut definitions = Vec::with_capacity(stored.len());
-    for stored in stored {
+    for (stored, clauses) in stored.into_iter().zip(&unit.definitions) {
         // `retract` takes out a single clause, so each needs code of its own.
         let factor = options.factor && !dynamic.contains(&stored.predicate);
-        definitions.push(definition(stored, factor, &own, &mut output));
+        definitions.push(definition(stored, clauses.stage, factor, &own, &mut output));
     }
     let mut goals = Vec::new();
     for (query, (shown, rule)) in unit.queries.iter().zip(queries) {
         let clause = lift::lift(query.clause(arena), &own, &mut output);
-        goals.push(Goal { predicate: output.invent("goal", vec![clause]).predicate, shown, rule });
+        let predicate = output.invent("goal", vec![clause]).predicate;
+        goals.push(Goal { predicate, shown, is_printed: query.is_printed, rule });
     }
     output.finish(unit.declarations, definitions, goals)
 }
 
 fn definition<'a>(
     Stored { predicate, runs, rules }: Stored<'a>,
+    stage: u32,
     factor: bool,
     own: &FxHashSet<PredicateId>,
     output: &mut Output<'a, '_>,
@@ -91,7 +93,7 @@ fn definition<'a>(
             next_rule += count;
         }
     }
-    Definition { predicate, entries, rules }
+    Definition { predicate, stage, entries, rules }
 }
 
 /// Compiles a clause for `assert/1`: one definition with one piece of code, and nothing else.
@@ -105,7 +107,8 @@ pub fn compile_clause(arena: &Bump, clause: Term<'_>) -> Result<Object, Diagnost
     if let Some(error) = diagnostics.into_sorted().into_iter().next() {
         return Err(error);
     }
-    let definition = Definition { predicate, entries: vec![Entry::Code(code)], rules: Vec::new() };
+    let definition =
+        Definition { predicate, stage: 0, entries: vec![Entry::Code(code)], rules: Vec::new() };
     Ok(Object { definitions: vec![definition], ..builder.finish() })
 }
 

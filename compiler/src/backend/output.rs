@@ -76,7 +76,8 @@ impl<'a, 'c> Output<'a, 'c> {
         for (Private { name, predicate }, clauses, rule) in std::mem::take(&mut self.privates) {
             let kept = u32::from(rule.is_some());
             let entries = clauses.into_iter().map(|clause| self.compile(clause, 0..kept)).collect();
-            definitions.push(Definition { predicate, entries, rules: rule.into_iter().collect() });
+            let rules = rule.into_iter().collect();
+            definitions.push(Definition { predicate, stage: 0, entries, rules });
             private.push(self.builder.symbol(name));
         }
         let declarations = (declarations.into_iter())

@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 use flora_format::object::{Declaration, MAX_ARITY, PredicateId};
-use flora_format::{Clause, Offset, Term};
+use flora_format::{Clause, NIL, Offset, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clause::{Horn, Parts};
@@ -22,9 +22,11 @@ pub struct Sorted<'a, 'u> {
     pub queries: Vec<Query<'a>>,
 }
 
-/// The clauses of one predicate. All are well formed.
+/// The clauses of one predicate in one stage. All are well formed.
 pub struct Clauses<'a, 'u> {
     pub predicate: PredicateId,
+    /// How many queries run before they are loaded.
+    pub stage: u32,
     pub clauses: Vec<&'u Clause<'a>>,
     /// Each table, with how many of the clauses come before it.
     pub tables: Vec<(usize, TableId)>,
@@ -43,6 +45,7 @@ impl<'a> Clauses<'a, '_> {
 pub struct Query<'a> {
     /// The variables to show, each with its spelling.
     pub shown: Vec<(&'a str, u32)>,
+    pub is_printed: bool,
     /// Its term is the bare goal.
     pub goal: Clause<'a>,
 }
@@ -81,7 +84,8 @@ pub fn sort<'a, 'u>(
 struct Sorter<'a, 'u> {
     unit: Sorted<'a, 'u>,
     initializations: Vec<Query<'a>>,
-    /// Where each predicate is in `unit.definitions`.
+    stage: u32,
+    /// Where each predicate of this stage is in `unit.definitions`.
     indexes: FxHashMap<PredicateId, usize>,
     /// The clause before, and the index of its definition.
     previous: Option<(Parts<'a>, usize)>,
@@ -103,6 +107,7 @@ impl<'a, 'u> Sorter<'a, 'u> {
                 let index = *self.indexes.entry(predicate).or_insert_with(|| {
                     definitions.push(Clauses {
                         predicate,
+                        stage: self.stage,
                         clauses: Vec::new(),
                         tables: Vec::new(),
                     });
@@ -124,16 +129,25 @@ impl<'a, 'u> Sorter<'a, 'u> {
         output: &mut Output<'a, '_>,
     ) -> Result<(), Diagnostic> {
         let Clause { term, offset, .. } = directive;
-        let query = |shown, term| Query { shown, goal: Clause { term, ..directive } };
+        let printed =
+            |shown, term| Query { shown, is_printed: true, goal: Clause { term, ..directive } };
+        let silent = |term| Query { is_printed: false, ..printed(Vec::new(), term) };
         match term.view() {
-            Some(("$query", &[names, goal])) => {
-                self.unit.queries.push(query(shown(names, offset)?, goal))
+            Some(("$query", &[Term::Atom(NIL, _), goal])) => self.unit.queries.push(silent(goal)),
+            Some(("$query" | "$printed_query", &[names, goal])) => {
+                self.unit.queries.push(printed(shown(names, offset)?, goal))
             }
-            Some(("initialization", &[goal])) => self.initializations.push(query(Vec::new(), goal)),
+            // What follows is loaded once the queries so far have run.
+            Some(("$stage", [])) if self.stage as usize == self.unit.queries.len() => {}
+            Some(("$stage", [])) => {
+                (self.stage, self.previous) = (self.unit.queries.len() as u32, None);
+                self.indexes.clear();
+            }
+            Some(("initialization", &[goal])) => self.initializations.push(silent(goal)),
             Some(("auto_table", [])) => self.unit.auto_table = Some(offset),
             _ => match declare(term, offset, output) {
                 Some(declarations) => self.unit.declarations.extend(declarations),
-                None => self.unit.queries.push(query(Vec::new(), term)),
+                None => self.unit.queries.push(silent(term)),
             },
         }
         Ok(())

@@ -78,7 +78,7 @@ fn rows<'a>(table: &mut Table, output: &Output<'_, '_>) -> Option<Run<'a>> {
 
 /// The names that a query shows, and its goal with those variables numbered first.
 pub fn query(
-    Query { shown, goal }: &Query<'_>,
+    Query { shown, goal, .. }: &Query<'_>,
     output: &mut Output<'_, '_>,
 ) -> (Vec<Symbol>, Rule) {
     let mut is_shown = vec![false; goal.variables.len()];

@@ -90,14 +90,8 @@ pub fn write_goal(out: &mut String, goal: Term<'_>, variables: &[&str]) {
 
 /// The source's spelling of a compiled goal or `Name/Arity`, such as `mary[age->_]`. Any other
 /// term has none.
-pub fn spell_culprit(culprit: Term<'_>) -> Option<String> {
+pub fn spell_compiled(goal: Term<'_>) -> Option<String> {
     let arena = Bump::new();
-    let goal = match culprit.view()? {
-        ("/", &[Term::Atom(name, _), Term::Int(arity @ 0..=1024)]) => {
-            Term::apply(&arena, name, &vec![Term::Var(0); arity as usize], Offset::NONE)
-        }
-        _ => culprit,
-    };
     let (name, args) = goal.view()?;
     let is_compiled = unwrap_goal(&arena, goal).or(transactional_atom(&arena, goal)).is_some()
         || unflatten(&arena, goal).is_some()

@@ -15,7 +15,7 @@ mod write;
 use bumpalo::Bump;
 use flora_format::Term;
 
-pub use goals::{Callee, has_formula, is_inner_goal, spell_culprit, uniform_goal, write_goal};
+pub use goals::{Callee, has_formula, is_inner_goal, spell_compiled, uniform_goal, write_goal};
 pub use lexer::{is_blank, sentence_end};
 pub use lower::has_equality;
 pub use write::{portray, spell_goal, write_value};
@@ -99,8 +99,10 @@ fn translate<'a>(
         write_value(&mut out, term, &[]);
         out
     }
-    if diagnostics.has_errors() {
-        return Unit::default();
-    }
     logic::translate(arena, program, options, spell, diagnostics)
+}
+
+/// Whether this argument of a built-in is a goal.
+pub(crate) fn is_goal_argument(name: &str, arity: usize, index: usize) -> bool {
+    Modes::is_goal(name, arity, index)
 }

@@ -21,6 +21,14 @@ pub(super) fn order_cut_methods<'a>(
     program: &mut Program<'a>,
     diagnostics: &mut Diagnostics,
 ) {
+    if program.facts_come_first && program.rules().any(|rule| rule.body.cuts()) {
+        let is_fact = |sentence: &Sentence<'_>| match sentence {
+            Sentence::Rule(rule) => rule.body.is_true(),
+            other => matches!(other, Sentence::Table(..)),
+        };
+        let stages = program.sentences.split_mut(|sentence| matches!(sentence, Sentence::Stage));
+        stages.for_each(|stage| stage.sort_by_key(|sentence| !is_fact(sentence)));
+    }
     let (mut cut_methods, mut cut_families) = (FxHashSet::default(), FxHashSet::default());
     for rule in program.rules().filter(|rule| !rule.body.is_true() && rule.body.cuts()) {
         let Some((family, name)) = method_of(rule) else { continue };
@@ -45,10 +53,13 @@ pub(super) fn order_cut_methods<'a>(
         }
     }
 
+    let facts_come_first = program.facts_come_first;
+    let is_prunable = |rule: &Rule<'_>| !(facts_come_first && rule.body.is_true());
     let mut ordered: FxHashMap<Family, Vec<Skeleton<'a>>> = FxHashMap::default();
     let mut listed = FxHashSet::default();
     for sentence in &mut program.sentences {
         if let Sentence::Rule(rule) = sentence
+            && is_prunable(rule)
             && let Some((family, name)) = method_of(rule)
             && let Some(skeleton) = skeleton(name)
             && (cut_families.contains(&family) || cut_methods.contains(&(family, skeleton)))
@@ -62,6 +73,7 @@ pub(super) fn order_cut_methods<'a>(
 
     for sentence in std::mem::take(&mut program.sentences) {
         if let Sentence::Rule(rule) = sentence
+            && is_prunable(&rule)
             && let Some((family, variable @ Term::Var(_))) = method_of(&rule)
             && let Some(skeletons) = ordered.get(&family)
         {

@@ -14,6 +14,9 @@ pub(crate) const INVOCATION: &str = "$invocation";
 /// `'$path'(Object, Step, Invocation)` is the object that a path in a head has made.
 pub(crate) const PATH: &str = "$path";
 
+/// As the name of a [`Formula::Meta`] over one atom: its clauses run without their table.
+pub(crate) const UNTABLED: &str = "$untabled";
+
 #[derive(Default)]
 pub(crate) struct Program<'a> {
     /// In source order.
@@ -21,6 +24,8 @@ pub(crate) struct Program<'a> {
     pub data: Data,
     /// Whether it turns equality on, so that two values of a scalar method are one object.
     pub has_equality: bool,
+    /// Whether facts are tried before rules, wherever they stand, so that no cut prunes them.
+    pub facts_come_first: bool,
     /// The source's sentences that have variables. A pass that moves sentences outdates these.
     pub written: Vec<Written<'a>>,
 }
@@ -40,6 +45,10 @@ pub(crate) enum Sentence<'a> {
     Query(Query<'a>),
     /// What follows `:-` in one of Prolog's declarations, such as `table p/2`.
     Declaration(Clause<'a>),
+    /// A clause or a directive that no pass looks into.
+    Prolog(Clause<'a>),
+    /// What follows is loaded only when the queries before it have run.
+    Stage,
     /// More ground facts of the relation. The sentence before is their leader.
     Table(Relation<'a>, TableId),
 }
@@ -60,6 +69,8 @@ pub(crate) struct Rule<'a> {
 pub(crate) struct Query<'a> {
     /// The variables that answers show.
     pub shown: &'a [u32],
+    /// Whether its answers and its verdict are printed.
+    pub is_printed: bool,
     pub goal: &'a Formula<'a>,
     pub variables: &'a [&'a str],
     pub offset: Offset,
@@ -162,8 +173,8 @@ impl<'a> Sentence<'a> {
         match self {
             Sentence::Rule(rule) => rule.variables,
             Sentence::Query(query) => query.variables,
-            Sentence::Declaration(clause) => clause.variables,
-            Sentence::Table(..) => &[],
+            Sentence::Declaration(clause) | Sentence::Prolog(clause) => clause.variables,
+            Sentence::Table(..) | Sentence::Stage => &[],
         }
     }
 }
@@ -263,6 +274,38 @@ impl<'a> Formula<'a> {
     /// Prolog's `\+`.
     pub fn unprovable(self, arena: &'a Bump, offset: Offset) -> Self {
         Formula::Meta { name: "\\+", args: arena.alloc([Argument::Goal(self)]), offset }
+    }
+
+    /// The goals of a well-founded if-then-else: `'$condition'(C, Holds), (Holds == true -> A ; B)`,
+    /// so the branches stay in the clause.
+    pub fn conditional(
+        arena: &'a Bump,
+        [mut test, then, otherwise]: [Self; 3],
+        fresh_variable: impl FnOnce() -> Term<'a>,
+        offset: Offset,
+    ) -> Vec<Self> {
+        let mut goals = Vec::new();
+        if !test.conjuncts().iter().all(Formula::is_test) {
+            let holds = fresh_variable();
+            let args = arena.alloc([Argument::Goal(test), Argument::Term(holds)]);
+            goals.push(Formula::Meta { name: "$condition", args, offset });
+            test = Formula::predicate(arena, "==", &[holds, Term::atom("true")], offset);
+        }
+        let args = arena.alloc([test, then].map(Argument::Goal));
+        goals.push(Formula::Or(
+            arena.alloc([Formula::Meta { name: "->", args, offset }, otherwise]),
+        ));
+        goals
+    }
+
+    /// Whether it has at most one solution, and no undefined one.
+    fn is_test(&self) -> bool {
+        match self {
+            Formula::Atom(Atom { relation: Relation::Predicate(name), args: [_, _], .. }) => {
+                ["=", "\\=", "==", "\\==", "is", "<", ">", "=<", ">=", "=:=", "=\\="].contains(name)
+            }
+            _ => matches!(self, Formula::Operand(..)),
+        }
     }
 
     pub fn is_true(&self) -> bool {

@@ -23,7 +23,7 @@ use flora_format::Term;
 pub(crate) use facts::Name;
 pub(crate) use ir::{
     Aggregate, Aggregator, Argument, Arrow, Atom, Formula, INVOCATION, PATH, Program, Query,
-    Relation, Rule, Sentence, Written,
+    Relation, Rule, Sentence, UNTABLED, Written,
 };
 pub use outline::{Method, Outline};
 pub(crate) use transactions::{TRANSACTION, transactional_predicate};
@@ -35,7 +35,7 @@ use crate::{Diagnostics, Options};
 /// Spells a ground term as the source's language does, for messages.
 pub(crate) type Spell = fn(Term<'_>) -> String;
 
-/// Runs every pass, and gives the unit.
+/// Runs every pass, and gives the unit. After an error it is empty.
 pub(crate) fn translate<'a>(
     arena: &'a Bump,
     mut program: Program<'a>,
@@ -43,6 +43,9 @@ pub(crate) fn translate<'a>(
     spell: Spell,
     diagnostics: &mut Diagnostics,
 ) -> Unit<'a> {
+    if diagnostics.has_errors() {
+        return Unit::default();
+    }
     cycles::warn_of_cycles(&mut program, spell, diagnostics);
     if !program.has_equality {
         scalars::warn_of_two_values(&mut program, spell, diagnostics);

@@ -76,6 +76,8 @@ impl Printer<'_> {
                 self.text("] ").formulas(query.goal.conjuncts(), ", ");
             }
             Sentence::Declaration(clause) => _ = self.text(":- ").terms([clause.term]),
+            Sentence::Prolog(clause) => _ = self.terms([clause.term]),
+            Sentence::Stage => _ = self.text("stage"),
             Sentence::Table(_, table) => _ = self.text(&format!("more in {table}")),
         }
     }

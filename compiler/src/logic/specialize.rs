@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use bumpalo::Bump;
 use flora_format::{Clause, Compound, Offset, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::wrapper::{Role, Wrapper};
-use super::{Argument, Atom, Formula, Program, Query, Relation, Rule, Sentence, recurse};
+use super::{Argument, Atom, Formula, Program, Query, Relation, Rule, Sentence, UNTABLED, recurse};
 use crate::Options;
 use crate::data::Unit;
 
@@ -21,13 +21,23 @@ pub(super) fn specialize<'a>(
 ) -> Unit<'a> {
     let mut translator = Translator { arena, options, names: FxHashMap::default() };
     let mut unit = Unit { clauses: Vec::with_capacity(sentences.len()), data, ..Unit::default() };
+    let mut is_staged = false;
     for (wrapper, runs) in translator.group(&sentences) {
         let named = wrapper.map(|wrapper| (wrapper, translator.name(wrapper)));
         for sentence in runs.into_iter().flat_map(|run| &sentences[run]) {
+            if matches!(sentence, Sentence::Rule(_) | Sentence::Prolog(_))
+                && std::mem::take(&mut is_staged)
+            {
+                let stage =
+                    Clause { term: Term::atom("$stage"), variables: &[], offset: Offset::NONE };
+                unit.clauses.push(directive(arena, stage));
+            }
             match *sentence {
                 Sentence::Rule(ref rule) => unit.clauses.push(translator.rule(rule, named)),
                 Sentence::Query(ref query) => unit.clauses.push(translator.query(query)),
                 Sentence::Declaration(goal) => unit.clauses.push(directive(arena, goal)),
+                Sentence::Prolog(clause) => unit.clauses.push(clause),
+                Sentence::Stage => is_staged = true,
                 Sentence::Table(_, table) => unit.follow_with(table),
             }
         }
@@ -37,6 +47,24 @@ pub(super) fn specialize<'a>(
 
 fn directive<'a>(arena: &'a Bump, goal: Clause<'a>) -> Clause<'a> {
     Clause { term: Term::apply(arena, ":-", &[goal.term], goal.offset), ..goal }
+}
+
+/// Names such as `@M` and `?x` are no variables to Prolog.
+fn prolog_names<'a>(arena: &'a Bump, names: &'a [&'a str]) -> &'a [&'a str] {
+    if !names.iter().any(|name| name.starts_with(['@', '?'])) {
+        return names;
+    }
+    let mut taken = FxHashSet::default();
+    arena.alloc_slice_fill_iter(names.iter().map(|&name| {
+        let Some(bare) = name.strip_prefix('?') else {
+            return if name.starts_with('@') { "_" } else { name };
+        };
+        let legal = arena.alloc_str(bare);
+        legal.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+        let is_legal = legal.starts_with(|first: char| first.is_ascii_uppercase());
+        let legal = &*legal;
+        if is_legal && taken.insert(legal) { legal } else { "_" }
+    }))
 }
 
 /// The rules of one head share its list of variables, and each would cost as much as all.
@@ -95,6 +123,9 @@ impl<'a> Translator<'a> {
             while predicates.next_if(|&(at, next)| next == predicate || is_table(at)).is_some() {
                 end += 1;
             }
+            if sentences[start..end].iter().any(|sentence| matches!(sentence, Sentence::Stage)) {
+                numbers = FxHashMap::default();
+            }
             let new = groups.len();
             let number = predicate.map_or(new, |key| *numbers.entry(key).or_insert(new));
             if number == new {
@@ -128,12 +159,11 @@ impl<'a> Translator<'a> {
             term = Term::apply(self.arena, ":-", &[term, self.goal(rule.body)], offset);
         }
         let variables = if rule.is_ground_fact() { &[] } else { rule.variables };
-        let clause = Clause { term, variables, offset };
+        let mut clause = Clause { term, variables, offset };
         if variables.len() > MANY_VARIABLES {
-            with_own_variables(self.arena, clause)
-        } else {
-            clause
+            clause = with_own_variables(self.arena, clause);
         }
+        Clause { variables: prolog_names(self.arena, clause.variables), ..clause }
     }
 
     fn query(&mut self, query: &Query<'a>) -> Clause<'a> {
@@ -143,10 +173,9 @@ impl<'a> Translator<'a> {
         };
         let pairs: Vec<_> = query.shown.iter().map(pair).collect();
         let shown = Term::list(self.arena, &pairs, Term::NIL);
-        let term = Term::apply(self.arena, "$query", &[shown, self.goal(query.goal)], query.offset);
-        // A name such as `@M` is shown in answers, but is no variable to Prolog.
-        let legal = |&name: &&'a str| if name.starts_with('@') { "_" } else { name };
-        let variables = self.arena.alloc_slice_fill_iter(query.variables.iter().map(legal));
+        let name = if query.is_printed && pairs.is_empty() { "$printed_query" } else { "$query" };
+        let term = Term::apply(self.arena, name, &[shown, self.goal(query.goal)], query.offset);
+        let variables = prolog_names(self.arena, query.variables);
         directive(self.arena, Clause { term, variables, offset: query.offset })
     }
 
@@ -162,14 +191,19 @@ impl<'a> Translator<'a> {
         Term::Compound(self.arena.alloc(Compound { name, args, offset: atom.offset }))
     }
 
+    fn call(&mut self, atom: &Atom<'a>, role: Role) -> Term<'a> {
+        let wrapper = Wrapper::of(atom.relation, role, self.options.specialize);
+        let named = wrapper.map(|wrapper| (wrapper, self.name(wrapper)));
+        self.atom(atom, named)
+    }
+
     fn goal(&mut self, formula: &Formula<'a>) -> Term<'a> {
         let arena = self.arena;
         recurse(|| match *formula {
-            Formula::Atom(atom) => {
-                let wrapper = Wrapper::of(atom.relation, Role::Goal, self.options.specialize);
-                let named = wrapper.map(|wrapper| (wrapper, self.name(wrapper)));
-                self.atom(&atom, named)
-            }
+            Formula::Atom(atom) => self.call(&atom, Role::Goal),
+            Formula::Meta {
+                name: UNTABLED, args: [Argument::Goal(Formula::Atom(atom))], ..
+            } => self.call(atom, Role::Untabled),
             Formula::Variable(number, at) => Term::apply(arena, "$call", &[Term::Var(number)], at),
             Formula::Cut(offset) => Term::Atom("!", offset),
             Formula::And(parts) => self.chain(",", parts).unwrap_or(Term::atom("true")),

@@ -34,7 +34,7 @@ pub(super) fn warn_of_two_spellings(
                 rule.body.conjuncts().iter().for_each(|goal| goal.for_each_atom(&mut visit));
             }
             Sentence::Query(query) => query.goal.for_each_atom(&mut visit),
-            Sentence::Declaration(_) | Sentence::Table(..) => {}
+            _ => {}
         }
     }
 }

@@ -27,7 +27,7 @@ pub(super) fn warn_of_variables(program: &Program<'_>, diagnostics: &mut Diagnos
             match sentence {
                 Sentence::Rule(rule) => flow.rule(rule),
                 Sentence::Query(query) => flow.query(query.goal, query.shown),
-                Sentence::Declaration(_) | Sentence::Table(..) => continue,
+                _ => continue,
             }
             names = std::cmp::max_by_key(names, sentence.variables(), |names| names.len());
         }

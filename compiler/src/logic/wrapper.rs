@@ -28,6 +28,8 @@ pub(super) enum Role {
     Open,
     /// The mark of a method whose rules make no equalities.
     Computed,
+    /// A goal that bypasses its table.
+    Untabled,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,6 +101,7 @@ impl fmt::Display for Wrapper<'_> {
             Role::Rule => "rule",
             Role::Open => "open",
             Role::Computed => "computed",
+            Role::Untabled => "untabled",
         })?;
         match self.shape {
             Shape::Method(arrow, symbol, 0) => write!(f, "[{}]{symbol}", arrow.symbol()),

@@ -126,7 +126,8 @@ fn read<'a>(
     }
 }
 
-fn expand<'a>(
+/// Follows a directive, or translates a grammar rule.
+pub(crate) fn expand<'a>(
     arena: &'a Bump,
     clause: Clause<'a>,
     dialect: &mut Dialect<'_>,

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use bumpalo::Bump;
 
 use super::{
-    Code, Declaration, Definition, Entry, Goal, Instruction, Key, Label, Object, Operand, Place,
-    PredicateId, Reg, Rows, Rule, Slot, Symbol, Value, Word,
+    Code, Declaration, Definition, Entry, Goal, Inclusion, Instruction, Key, Label, Object,
+    Operand, Place, PredicateId, Reg, Rows, Rule, Slot, Symbol, Value, Word,
 };
 use crate::text::{Operators, WriteOptions, write_quoted_atom, write_term};
 
@@ -30,6 +30,9 @@ impl Display for Listing<'_> {
         let Object { language, source, declarations, definitions, goals, .. } = self.object;
         if !source.is_empty() {
             writeln!(f, "source {source} ({language})")?;
+        }
+        for Inclusion { source, lines_before } in &self.object.included {
+            writeln!(f, "include {source} after line {lines_before}")?;
         }
         for (declaration, place) in declarations {
             line(f, &self.declaration(declaration), *place)?;
@@ -66,7 +69,11 @@ impl Listing<'_> {
     }
 
     fn definition(&self, f: &mut Formatter<'_>, definition: &Definition) -> fmt::Result {
-        writeln!(f, "predicate {}", self.predicate(definition.predicate))?;
+        write!(f, "predicate {}", self.predicate(definition.predicate))?;
+        match definition.stage {
+            0 => writeln!(f)?,
+            stage => writeln!(f, " after goal {stage}")?,
+        }
         let arity = self.object.predicates[definition.predicate].arity.into();
         definition.entries.iter().try_for_each(|entry| match entry {
             Entry::Rows(rows) => self.rows(f, rows, arity),

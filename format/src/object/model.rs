@@ -17,6 +17,8 @@ pub struct Object {
     pub language: String,
     /// The source's path, as the compiler was given it.
     pub source: String,
+    /// The files that the source includes. Their lines are numbered on after its own, in this order.
+    pub included: Vec<Inclusion>,
     pub symbols: Symbols,
     /// Names of predicates that the compiler made up. The loader renames them apart.
     pub private: Vec<Symbol>,
@@ -24,10 +26,17 @@ pub struct Object {
     /// Every predicate that the object defines, declares or calls.
     pub predicates: PrimaryMap<PredicateId, Predicate>,
     pub declarations: Vec<(Declaration, Place)>,
-    /// At most one for each predicate.
+    /// At most one for each predicate and stage.
     pub definitions: Vec<Definition>,
-    /// Directives and queries, in source order. They run once all clauses are loaded.
+    /// Directives and queries, in source order.
     pub goals: Vec<Goal>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Inclusion {
+    pub source: String,
+    /// How many lines come before its first.
+    pub lines_before: u32,
 }
 
 /// A line and a column, counted from 1 and in characters. Line 0 means that there is no source.
@@ -35,6 +44,15 @@ pub struct Object {
 pub struct Place {
     pub line: u32,
     pub column: u32,
+}
+
+impl Place {
+    /// The included file that this place is in, if any, and the place within that.
+    pub fn within(self, included: &[Inclusion]) -> (Option<usize>, Place) {
+        let file = included.iter().rposition(|file| file.lines_before < self.line);
+        let line = self.line - file.map_or(0, |file| included[file].lines_before);
+        (file, Place { line, ..self })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -84,6 +102,8 @@ pub enum Declaration {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Definition {
     pub predicate: PredicateId,
+    /// How many of the goals run before these clauses are loaded.
+    pub stage: u32,
     /// In clause order.
     pub entries: Vec<Entry>,
     /// The clauses behind the [`Code`] entries, as they were written. Of the private
@@ -143,8 +163,10 @@ pub struct Rule {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Goal {
     pub predicate: PredicateId,
-    /// How each argument is spelled in answers. With none, only a failure is reported.
+    /// How each argument is spelled in answers.
     pub shown: Vec<Symbol>,
+    /// Whether its answers and its verdict are printed. If not, only a failure is reported.
+    pub is_printed: bool,
     /// The goal's body as written, with the shown variables numbered first.
     pub rule: Rule,
 }

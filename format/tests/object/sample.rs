@@ -62,7 +62,8 @@ pub fn sample() -> Object {
         rules: 0..0,
     };
     let rows = Rows { cells: cells.to_vec(), line_steps: vec![3, 2] };
-    let define = |predicate, entry, rules| Definition { predicate, entries: vec![entry], rules };
+    let define =
+        |predicate, entry, rules| Definition { predicate, stage: 0, entries: vec![entry], rules };
     Object {
         language: "P".into(),
         source: "sample.P".into(),
@@ -84,7 +85,7 @@ pub fn sample() -> Object {
             define(path, Entry::Code(path_code), vec![clause]),
             define(goal, Entry::Code(goal_code), vec![]),
         ],
-        goals: vec![Goal { predicate: goal, shown: vec![x], rule: query }],
+        goals: vec![Goal { predicate: goal, shown: vec![x], is_printed: true, rule: query }],
         ..builder.finish()
     }
 }

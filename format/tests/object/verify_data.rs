@@ -96,7 +96,12 @@ fn definitions_fit_their_predicates() {
     });
     check("in edge/2, it is defined twice", |it| {
         let alias = it.predicates.push(it.predicates[it.definitions[0].predicate]);
-        it.definitions.push(Definition { predicate: alias, entries: vec![], rules: vec![] });
+        it.definitions.push(Definition {
+            predicate: alias,
+            stage: 0,
+            entries: vec![],
+            rules: vec![],
+        });
     });
 }
 

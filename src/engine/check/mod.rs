@@ -31,6 +31,10 @@ impl Engine {
     /// Tells the listener what is wrong with the knowledge base, and gives the number of violations.
     pub fn check(&mut self) -> Result<usize, Stop> {
         let statements = self.run(|workspace, machine| workspace.statements(machine))?;
+        let broken_constraints = self.check_stability()?;
+        if statements.are_all_in(Language::PathLp.name()) {
+            return Ok(broken_constraints);
+        }
         let limit = self.workspace.options.limit;
         let mut check = Check {
             engine: self,
@@ -48,7 +52,7 @@ impl Engine {
         if let Some(summary) = wording::summary(check.violations, check.hidden) {
             check.tell(summary);
         }
-        Ok(check.violations)
+        Ok(check.violations + broken_constraints)
     }
 }
 
@@ -190,7 +194,7 @@ impl<'a> Check<'a> {
 }
 
 /// The value of the goal's last variable.
-fn first_solution<'a>(
+pub(super) fn first_solution<'a>(
     machine: &mut Machine,
     goal: Term<'_>,
     arena: &'a Bump,

@@ -43,10 +43,15 @@ pub(super) struct Candidate<'a> {
 }
 
 impl Statements {
-    pub fn replace(&mut self, file: &Path, module: &str, object: Option<Verified>) {
+    pub fn replace(&mut self, file: &Path, module: &str, object: Option<Arc<Verified>>) {
         self.0.retain(|unit| unit.file != file);
         let unit = |object| Unit { file: file.into(), module: module.into(), object };
-        self.0.extend(object.map(Arc::new).map(unit));
+        self.0.extend(object.map(unit));
+    }
+
+    /// Whether there are files, and all are in this language.
+    pub fn are_all_in(&self, language: &str) -> bool {
+        !self.0.is_empty() && self.0.iter().all(|unit| unit.object.language == language)
     }
 
     /// The modules that the files import from, some repeatedly.

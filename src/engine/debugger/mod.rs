@@ -141,7 +141,8 @@ impl Debugger for Tracer {
             session.run.calls += 1;
             let (number, depth) = (session.run.calls, parent.map_or(0, |parent| parent.depth + 1));
             let invocation = Invocation { number, depth, language, entered: now, spent: 0 };
-            let event = Event { port: None, invocation, origin: call.origin, time: None };
+            let origin = call.origin.map(|origin| self.workspace.original(&origin));
+            let event = Event { port: None, invocation, origin, time: None };
             session.visit(machine, call.goal, &event)?;
             Ok(Some(invocation.into()))
         })

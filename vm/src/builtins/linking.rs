@@ -63,6 +63,14 @@ pub const BUILTINS: &[Builtin] = &[
         "Hides the predicate's facts that repeat an earlier one."
     ),
     deterministic!(
+        "$relink",
+        |machine, []| {
+            machine.unlink_all();
+            Ok(true)
+        },
+        "Drops all that was derived, after a change of something that is not observed."
+    ),
+    deterministic!(
         "$alias(:Goal, :Target)",
         alias,
         "Makes the predicate another name for that of `Target`."

@@ -22,7 +22,7 @@ mod terms;
 mod text;
 
 pub(crate) use io::platform::await_input;
-pub use io::platform::{peak_memory, processor_time};
+pub use io::platform::{peak_memory, processor_time, shell_command};
 pub use table::Builtin;
 pub(crate) use table::install;
 

@@ -2,6 +2,7 @@
 
 use super::Builtin;
 use crate::machine::{Machine, Outcome};
+use crate::tabling::{Action, Bound, Bounds};
 use crate::term::Cell;
 
 pub const BUILTINS: &[Builtin] = &[
@@ -14,6 +15,11 @@ pub const BUILTINS: &[Builtin] = &[
         "abolish_table_call(:Goal)",
         |machine, [goal]| machine.abolish_tables(goal).map(|()| true),
         "Frees the tables whose calls unify with `Goal`."
+    ),
+    deterministic!(
+        "$bound_tables(+Subgoal, +Answer, +List)",
+        bound_tables,
+        "Bounds the tables that the axioms make. Each argument is `Action(Limit)`."
     ),
     deterministic!(
         "$tabled_calls(:Goal, -Calls)",
@@ -49,6 +55,28 @@ impl Machine {
         self.tables.invalidate_all();
         self.review_soon();
     }
+}
+
+fn bound_tables(machine: &mut Machine, bounds: [Cell; 3]) -> Outcome<bool> {
+    let [subgoal, answer, list] = bounds.map(|bound| {
+        let (functor, mut args) = bound.callable()?;
+        let action = match machine.terms.atoms.name(functor.name()) {
+            "abstract" | "bounded_rationality" => Action::Truncate,
+            "failure" => Action::Fail,
+            "warning_and_failure" => Action::WarnAndFail,
+            "warning" => Action::Warn,
+            "error" => Action::Raise,
+            _ => return None,
+        };
+        let limit = args.next().map(Cell::deref).filter(|it| it.is_int() && it.int() > 0)?;
+        Some(Bound { limit: limit.as_count(), action })
+    });
+    let (Some(subgoal), Some(answer), Some(list)) = (subgoal, answer, list) else {
+        return Ok(false);
+    };
+    machine.tables.bounds = Some(Bounds { subgoal, answer, list });
+    machine.abolish_all_tables();
+    Ok(true)
 }
 
 fn calls(machine: &mut Machine, [goal, calls]: [Cell; 2]) -> Outcome<bool> {

@@ -41,12 +41,16 @@ impl Interrupter {
     /// The query's next call raises an error.
     pub fn send(&self, signal: Signal) {
         self.0.signal.store(signal as u8, Ordering::SeqCst);
-        self.0.heap_limit.store(0, Ordering::SeqCst);
+        self.request_attention();
     }
 
     /// The query's next call adds a sample to its [profile](Machine::start_profile).
     pub fn request_sample(&self) {
         self.0.wants_sample.store(true, Ordering::SeqCst);
+        self.request_attention();
+    }
+
+    pub(super) fn request_attention(&self) {
         self.0.heap_limit.store(0, Ordering::SeqCst);
     }
 
@@ -208,6 +212,7 @@ impl Machine {
         };
         self.attention.shared.heap_limit.store(limit, Ordering::SeqCst);
         self.heed_signal()?;
+        self.heed_deadline()?;
         if self.memory_used() > memory { Err(self.out_of("memory")) } else { Ok(()) }
     }
 

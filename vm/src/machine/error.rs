@@ -12,6 +12,8 @@ use crate::debugger::Goal;
 use crate::host::Warning;
 use crate::term::{Args, Atom, Cell, Functor, View, atom};
 
+const MOST_CALLERS: usize = 20;
+
 /// A ball in flight. It lies on the heap, so it is good only until the machine runs again.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
@@ -24,6 +26,11 @@ pub type Outcome<T> = Result<T, Exception>;
 pub struct Origin {
     pub source: Arc<str>,
     pub place: Place,
+}
+
+fn is_in_clause(pc: &Pc) -> bool {
+    use Op::*;
+    !matches!(pc.op(), Fail | Unlinked(_) | Control(_) | Return(_) | Stop { .. })
 }
 
 impl Machine {
@@ -54,13 +61,19 @@ impl Machine {
         self.thrown_at.as_ref()
     }
 
+    pub fn keep_backtraces(&mut self, is_wanted: bool) {
+        self.backtrace = is_wanted.then(Vec::new);
+    }
+
+    /// The user's calls that the latest exception was raised under, the innermost first. A clause
+    /// that had reached its last call is not among them.
+    pub fn backtrace(&self) -> &[Origin] {
+        self.backtrace.as_deref().unwrap_or_default()
+    }
+
     /// The user's goal that is running: the op at `pc` if that is the user's, else the last call.
     pub(crate) fn origin(&self, pc: Pc) -> Option<Origin> {
-        let in_clause = |pc: &Pc| {
-            use Op::*;
-            !matches!(pc.op(), Fail | Unlinked(_) | Control(_) | Return(_) | Stop { .. })
-        };
-        let mut sites = [pc, self.last_calls[1]].into_iter().filter(in_clause);
+        let mut sites = [pc, self.last_calls[1]].into_iter().filter(is_in_clause);
         sites.find_map(|pc| pc.site().origin()).map(|(source, place)| Origin { source, place })
     }
 
@@ -69,12 +82,28 @@ impl Machine {
         self.origin(self.last_calls[1])
     }
 
+    fn callers_of(&self, pc: Pc) -> Vec<Origin> {
+        let returns = self.continuation().map(|(ret, _)| ret);
+        let returns = returns.filter(|ret| !matches!(ret.op(), Op::Return(_) | Op::Stop { .. }));
+        let mut calls = returns.map(|ret| ret.offset(-1)).peekable();
+        // The first may be an earlier call of the clause that has raised the exception.
+        calls.next_if(|call| is_in_clause(&pc) && std::ptr::eq(call.site().info, pc.site().info));
+        let origins = calls.filter_map(|call| call.site().origin()).take(MOST_CALLERS);
+        let origins = origins.map(|(source, place)| Origin { source, place });
+        let mut origins: Vec<_> = origins.filter(|it| Some(it) != self.thrown_at.as_ref()).collect();
+        origins.dedup();
+        origins
+    }
+
     /// Remembers the place, and names the built-in in an error that has no context yet.
     pub(super) fn note_thrower(&mut self, exception: Exception, pc: Pc) {
         if std::mem::take(&mut self.is_rethrowing) {
             return;
         }
         self.thrown_at = self.origin(pc);
+        if self.backtrace.is_some() {
+            self.backtrace = Some(self.callers_of(pc));
+        }
         if let Op::Builtin(predicate, _) = *pc.op()
             && let functor = self.program[predicate].functor
             && !matches!(self.terms.atoms.name(functor.name()).as_bytes(), [b'$', ..] | b"throw")
@@ -150,7 +179,9 @@ impl Machine {
         };
         let arena = Bump::new();
         let shown = self.excerpt(Goal(shown), &arena).term;
-        self.host.spell(shown).map_or(culprit, |text| self.terms.atom(&text))
+        self.host
+            .spell(shown, self.caller().as_ref())
+            .map_or(culprit, |text| self.terms.atom(&text))
     }
 
     pub(crate) fn instantiation_error(&mut self) -> Exception {

@@ -1,5 +1,6 @@
 //! The machine: its state, its loop, and the control that is too involved for an op.
 
+mod alarm;
 mod attention;
 mod call;
 mod catch;
@@ -83,9 +84,12 @@ pub struct Machine {
     pub(crate) syntax: Syntax,
     /// Where the latest exception was raised.
     pub(crate) thrown_at: Option<Origin>,
+    /// The calls that it was raised under, if those are wanted.
+    backtrace: Option<Vec<Origin>>,
     is_rethrowing: bool,
     pub(crate) tracing: ports::Tracing,
     profile: Option<Box<profile::Profile>>,
+    alarm: Option<alarm::Alarm>,
     /// For each open query, the user's call that it was started under.
     callers: Vec<Pc>,
     pub(crate) bags: Vec<Bag>,
@@ -120,9 +124,11 @@ impl Machine {
             environment: Environment::default(),
             syntax: Syntax::default(),
             thrown_at: None,
+            backtrace: None,
             is_rethrowing: false,
             tracing: ports::Tracing::default(),
             profile: None,
+            alarm: None,
             callers: Vec::new(),
             bags: Vec::new(),
             warned: FxHashSet::default(),

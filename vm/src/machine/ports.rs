@@ -82,11 +82,18 @@ impl Machine {
     /// The ticket of the innermost box that the running goal is in, unless that is very far out.
     pub fn enclosing_ticket(&self) -> Option<Ticket> {
         const MOST_FRAMES: usize = 1000;
-        let innermost = (self.stacks.ret, self.stacks.frame);
-        let is_frame = |(_, frame): &(Pc, Frame)| frame.0 > self.stacks.frame_span().start;
-        let outer = |(_, frame): &(Pc, Frame)| Some((frame.ret(), frame.parent())).filter(is_frame);
-        let mut frames = successors(Some(innermost).filter(is_frame), outer).take(MOST_FRAMES);
+        let mut frames = self.continuation().take(MOST_FRAMES);
         frames.find(|&(ret, _)| ret == Pc::of(&EXIT)).map(|(_, frame)| ticket_in(frame))
+    }
+
+    /// Each frame that the running goal returns through, with the op at which it goes on.
+    pub(super) fn continuation(&self) -> impl Iterator<Item = (Pc, Frame)> {
+        let (innermost, bottom) =
+            ((self.stacks.ret, self.stacks.frame), self.stacks.frame_span().start);
+        let is_frame = move |(_, frame): &(Pc, Frame)| frame.0 > bottom;
+        let outer =
+            move |(_, frame): &(Pc, Frame)| Some((frame.ret(), frame.parent())).filter(is_frame);
+        successors(Some(innermost).filter(is_frame), outer)
     }
 
     /// The call at `pc`, when something needs attention.

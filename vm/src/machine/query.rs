@@ -127,6 +127,7 @@ impl Machine {
         self.last_calls = [self.callers.pop().unwrap_or(Pc::of(&FAIL)); 2];
         if self.queries() == 0 {
             self.attention.is_fatal = false;
+            self.clear_deadline();
             let retired = std::mem::take(&mut self.program.retired_names);
             self.program.free_names.extend(retired);
         }

@@ -168,7 +168,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn unlink_all(&mut self) {
+    pub(crate) fn unlink_all(&mut self) {
         self.program.observed_prefixes.clear();
         let linked = std::mem::take(&mut self.program.linked);
         self.charge(linked.len() * 256);

@@ -31,7 +31,7 @@ pub struct Load<'a> {
 pub struct Loaded {
     pub unit: UnitId,
     pub module: String,
-    /// Its directives and queries, for the host to run.
+    /// Its directives and queries, for the host to run. After each it must [go on](Machine::load_stage).
     pub goals: Vec<LoadedGoal>,
 }
 
@@ -39,7 +39,17 @@ pub struct LoadedGoal {
     pub(crate) predicate: PredicateId,
     /// The names of the variables to show.
     pub shown: Vec<String>,
+    pub is_printed: bool,
     pub place: Place,
+}
+
+/// What a unit keeps while some of its clauses wait for its goals.
+pub(super) struct Unfinished {
+    pub atoms: Vec<Atom>,
+    predicates: Vec<(PredicateId, LinkRef)>,
+    source: Option<Arc<str>>,
+    /// The indexes of the definitions to come, the first last.
+    waiting: Vec<usize>,
 }
 
 /// An object's names in the machine's terms.
@@ -132,7 +142,7 @@ impl Linkage for (&mut Names<'_>, &mut Terms) {
 }
 
 impl Machine {
-    /// Loads all of an object's clauses. Its goals are left to the caller.
+    /// Loads the clauses that come before an object's goals. Those are left to the caller.
     pub fn load(&mut self, object: &Verified, how: Load<'_>) -> Outcome<Loaded> {
         self.load_into(Area::Static, object, how)
     }
@@ -167,9 +177,7 @@ impl Machine {
                 self.thrown_at = source.clone().map(|source| Origin { source, place });
                 self.declare(declaration, module, &mut names)?;
             }
-            object
-                .definitions
-                .iter()
+            (object.definitions.iter().filter(|definition| definition.stage == 0))
                 .try_for_each(|definition| self.define(definition, unit, &source, &mut names))
         };
         if let Err(exception) = load_all() {
@@ -183,9 +191,40 @@ impl Machine {
         let goals = object.goals.iter().map(|goal| LoadedGoal {
             predicate: names.predicate(goal.predicate),
             shown: goal.shown.iter().map(|&name| object.symbols[name].to_owned()).collect(),
+            is_printed: goal.is_printed,
             place: goal.rule.place,
         });
-        Ok(Loaded { unit, module: module_name.to_owned(), goals: goals.collect() })
+        let loaded = Loaded { unit, module: module_name.to_owned(), goals: goals.collect() };
+        let stage = |&index: &usize| object.definitions[index].stage;
+        let mut waiting: Vec<_> =
+            (0..object.definitions.len()).filter(|it| stage(it) > 0).collect();
+        waiting.sort_by_key(stage);
+        waiting.reverse();
+        let Names { atoms, predicates, .. } = names;
+        self.put_aside(unit, Unfinished { atoms, predicates, source, waiting });
+        Ok(loaded)
+    }
+
+    /// Loads the clauses of a unit's object that come once so many of its goals have run.
+    pub fn load_stage(&mut self, unit: UnitId, object: &Verified, goals: usize) -> Outcome<()> {
+        let unfinished = self.program.units.get_mut(&unit).and_then(|unit| unit.unfinished.take());
+        let Some(Unfinished { atoms, predicates, source, mut waiting }) = unfinished else {
+            return Ok(());
+        };
+        let mut names = Names { object, atoms, nodes: SecondaryMap::new(), predicates };
+        while let Some(index) = waiting.pop_if(|it| object.definitions[*it].stage as usize <= goals)
+        {
+            self.define(&object.definitions[index], unit, &source, &mut names)?;
+        }
+        let Names { atoms, predicates, .. } = names;
+        self.put_aside(unit, Unfinished { atoms, predicates, source, waiting });
+        Ok(())
+    }
+
+    fn put_aside(&mut self, unit: UnitId, rest: Unfinished) {
+        if !rest.waiting.is_empty() {
+            self.program.units.entry(unit).and_modify(|unit| unit.unfinished = Some(rest));
+        }
     }
 
     /// Removes a unit's clauses. Goals that are running keep seeing them.

@@ -6,6 +6,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 use super::declarations::Property;
+use super::loader::Unfinished;
 use super::{Area, Relation};
 use crate::code::{Block, Link, Op};
 use crate::tabling::TableOptions;
@@ -84,6 +85,7 @@ pub(super) struct Unit {
     pub declared: Vec<(PredicateId, Property)>,
     /// What its load added to the pool and the atoms.
     pub pool_bytes: isize,
+    pub unfinished: Option<Unfinished>,
 }
 
 impl Unit {
@@ -94,6 +96,7 @@ impl Unit {
             private_names: Vec::new(),
             declared: Vec::new(),
             pool_bytes: 0,
+            unfinished: None,
         }
     }
 }
@@ -194,7 +197,9 @@ impl Program {
         );
         let private = self.units.values().flat_map(|unit| &unit.private_names);
         let spare = self.retired_names.iter().chain(&self.free_names);
-        modules.chain(private).chain(spare).for_each(|&atom| marks.atom(atom));
+        let awaited =
+            self.units.values().flat_map(|unit| &unit.unfinished).flat_map(|it| &it.atoms);
+        modules.chain(private).chain(spare).chain(awaited).for_each(|&atom| marks.atom(atom));
         self.area_names().for_each(|name| marks.atom(name));
         marks.cells(self.graveyard.iter().flat_map(Block::constants).copied());
     }

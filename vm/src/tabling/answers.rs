@@ -50,6 +50,9 @@ impl Machine {
     #[inline(never)]
     fn add_answer(&mut self, id: TableId, mut values: impl AsMut<[Cell]>) -> Step {
         let words = values.as_mut();
+        if self.is_bounded(words) && !self.bound_answer(self.tables[id].predicate, words)? {
+            return self.fail();
+        }
         self.store(words)?;
         let table = &mut self.tables[id];
         // Only a conditional answer can gain by being derived again.

@@ -41,6 +41,9 @@ impl Machine {
         negated: bool,
     ) -> Step {
         let call = call.as_mut();
+        if self.is_bounded(call) && !self.bound_call(predicate, call)? {
+            return self.fail();
+        }
         self.store(call)?;
         let (table, is_new) =
             self.tables.find_or_add(predicate, call, self.numbering.variables.len());

@@ -8,6 +8,7 @@
 
 mod answers;
 mod best;
+mod bounds;
 mod completion;
 mod condition;
 mod continuation;
@@ -27,6 +28,7 @@ mod trie;
 mod tuples;
 mod well_founded;
 
+pub use bounds::{Action, Bound, Bounds};
 pub(crate) use condition::condition;
 pub(crate) use negation::{certainly_not, tnot};
 pub use options::TableOptions;

@@ -59,6 +59,11 @@ impl Machine {
         let entry = self.program.link(predicate)?;
         let Op::Tabled(tabled) = *entry.op() else { return None };
         self.enter(predicate, args);
+        let call = &self.registers.0[..self.program[tabled].functor.arity()];
+        // The table of a more general call says nothing about this one's failure.
+        if self.is_bounded(call) && self.abstraction(tabled, &Vec::from(call)).is_some() {
+            return None;
+        }
         Some(self.call_tabled(tabled, entry.next(), true))
     }
 

@@ -9,7 +9,7 @@ use super::table::Literal;
 use crate::code::{Op, Pc};
 use crate::machine::{Machine, Step};
 use crate::program::PredicateId;
-use crate::term::{Cell, atom};
+use crate::term::{Cell, Nesting, atom};
 
 /// Its frame has the arguments of a call, and those of the more general call made in its place.
 static NARROW: Op = Op::Return(|machine| {
@@ -26,7 +26,7 @@ static RESTRAIN: Op = Op::Return(|machine| {
     let frame = machine.stacks.frame;
     let mut values: Vec<Cell> =
         (2..=frame.slot(0).get().as_count()).map(|slot| frame.slot(slot).get()).collect();
-    if machine.terms.heap.truncate(&mut values, depth.as_count()) {
+    if machine.terms.heap.truncate(&mut values, depth.as_count(), Nesting::EveryArgument) {
         machine.delay(Literal::Undefined);
         machine.push_frame(&NEW_ANSWER, frame.terms::<1>(), values.into_iter());
     }
@@ -71,9 +71,9 @@ impl Machine {
         if let Some((column, _)) = options.best {
             general[column] = self.terms.heap.variable();
         }
-        let is_cut = options
-            .subgoal_depth
-            .is_some_and(|depth| self.terms.heap.truncate(&mut general, depth));
+        let is_cut = options.subgoal_depth.is_some_and(|depth| {
+            self.terms.heap.truncate(&mut general, depth, Nesting::EveryArgument)
+        });
         if is_cut || options.best.is_some() {
             self.ask_instead(&general);
         }

@@ -7,6 +7,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::best::Contenders;
+use super::bounds::Bounds;
 use super::dependency::Dependencies;
 use super::schedule::Schedule;
 use super::subsumption::Generals;
@@ -27,6 +28,7 @@ struct Calls {
 pub struct Tables {
     /// The incomplete table that the running code works for.
     pub current: Option<TableId>,
+    pub bounds: Option<Bounds>,
     tables: PrimaryMap<TableId, Table>,
     calls: Vec<Option<Box<Calls>>>,
     retired: Vec<TableId>,

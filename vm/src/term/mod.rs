@@ -29,4 +29,5 @@ pub use pool::{Boxed, Marks, Pool};
 pub use record::{Record, RecordSpan};
 pub use store::Numbering;
 pub use terms::{ListEnd, Terms};
+pub use truncate::{Nesting, are_smaller, longest_list};
 pub use word_map::{Vacancy, WordMap};

@@ -90,13 +90,22 @@ impl<K: Copy + Hash + Eq> Visits<K> {
     }
 }
 
-/// Measures a term in time linear in its memory. A compound has one more than its arguments' values
-/// combined, a compound met inside itself has `cycle`, and all else `leaf`. `known` keeps the values.
+/// Which argument of its compound a term is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Position {
+    Earlier,
+    Last,
+    /// The rest of a list.
+    Tail,
+}
+
+/// Measures a term in time linear in its memory. A compound's value starts at 0, and `step` adds
+/// that of each argument. A compound met inside itself has `cycle`, and all else `leaf`. `known`
+/// keeps the values.
 pub fn fold(
     term: Cell,
-    leaf: usize,
-    cycle: usize,
-    combine: fn(usize, usize) -> usize,
+    [leaf, cycle]: [usize; 2],
+    step: fn(usize, usize, Position) -> usize,
     known: &mut FxHashMap<Cell, usize>,
 ) -> usize {
     let mut path: Vec<(Cell, Args, usize)> = Vec::new();
@@ -107,15 +116,20 @@ pub fn fold(
             path.push((next, next.parts().1, 0));
         } else {
             let value = known.get(&next).copied().unwrap_or(leaf);
-            let Some((_, _, so_far)) = path.last_mut() else { return value };
-            *so_far = combine(*so_far, value);
+            let Some((compound, rest, so_far)) = path.last_mut() else { return value };
+            let position = match rest.len() {
+                0 if compound.is_list() => Position::Tail,
+                0 => Position::Last,
+                _ => Position::Earlier,
+            };
+            *so_far = step(*so_far, value, position);
         }
         let Some((compound, args, so_far)) = path.last_mut() else { return leaf };
         next = match args.next() {
             Some(arg) => arg.deref(),
             None => {
-                let (compound, value) = (*compound, so_far.saturating_add(1));
-                known.insert(compound, value);
+                let compound = *compound;
+                known.insert(compound, *so_far);
                 path.pop();
                 compound
             }
@@ -132,7 +146,8 @@ impl Heap {
             size += 1;
             if part.is_compound() {
                 if sharing.enter(part) {
-                    return fold(term, 1, 1, usize::saturating_add, &mut FxHashMap::default());
+                    let add = |so_far: usize, size, _| so_far.max(1).saturating_add(size);
+                    return fold(term, [1, 1], add, &mut FxHashMap::default());
                 }
                 agenda.push(part.parts().1);
             }

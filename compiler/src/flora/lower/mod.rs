@@ -148,7 +148,8 @@ impl<'a> Lowering<'a> {
             .map(|(number, _)| number)
             .collect();
         let (shown, variables) = (self.arena.alloc_slice_copy(&shown), self.variable_names());
-        self.program.sentences.push(Sentence::Query(Query { shown, goal, variables, offset }));
+        let query = Query { shown, is_printed: !shown.is_empty(), goal, variables, offset };
+        self.program.sentences.push(Sentence::Query(query));
     }
 
     fn variable_names(&self) -> &'a [&'a str] {

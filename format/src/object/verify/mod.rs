@@ -71,7 +71,11 @@ impl Verifier<'_> {
         let mut defined = FxHashSet::default();
         for definition in definitions {
             let predicate = self.predicate(definition.predicate)?;
-            require(defined.insert(spell(predicate)), "it is defined twice")
+            let last_stage = if self.private.contains(&predicate.name) { 0 } else { goals.len() };
+            require(defined.insert((spell(predicate), definition.stage)), "it is defined twice")
+                .and_then(|()| {
+                    require(definition.stage as usize <= last_stage, "its stage never comes")
+                })
                 .and_then(|()| self.definition(definition, predicate))
                 .map_err(|why| {
                     format!("in {}/{}, {why}", &symbols[predicate.name], predicate.arity)
@@ -79,7 +83,7 @@ impl Verifier<'_> {
         }
         goals.iter().try_for_each(|goal| {
             let predicate = self.predicate(goal.predicate)?;
-            require(defined.contains(&spell(predicate)), "a goal has no definition")?;
+            require(defined.contains(&(spell(predicate), 0)), "a goal has no definition")?;
             self.goal(goal, predicate)
         })
     }

@@ -16,7 +16,7 @@ macro_rules! demos {
             name: $name,
             topic: $topic,
             file: concat!($name, ".flr"),
-            text: include_str!(concat!("../../examples/", $name, ".flr")),
+            text: include_str!(concat!("../../../examples/", $name, ".flr")),
         }),*]
     };
 }

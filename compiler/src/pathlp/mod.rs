@@ -1,0 +1,110 @@
+//! The PathLP front end: `.ppl` text to the logic IR, and values back to text.
+//!
+//! | PathLP | In the IR |
+//! |---|---|
+//! | `a.b[c]`, `a:b`, `a::b` | F-logic's `a[b->>c]`, `a:b` and strict `a::b` |
+//! | `a!b[c]{1..2}` | `'[!]'(a,b,c,1,2)`, which `closure/types.P` links |
+//! | `!- Body` | A fact with its text, and a rule for its witnesses |
+//! | A built-in | A call into one of `stdlib/pathlp*.P` |
+
+mod data;
+mod lexer;
+mod literal;
+mod lower;
+mod parser;
+mod preprocessor;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use bumpalo::Bump;
+use flora_format::Term;
+use flora_format::text::Operators;
+
+pub use lexer::{is_blank, sentence_end};
+pub use lower::built_in_names;
+pub use write::{spell_goal, write_plainly};
+
+use crate::data::{Stretch, Unit};
+use crate::language::FrontEnd;
+use crate::logic::{self, Program};
+use crate::prolog::Dialect;
+use crate::{Compiler, Diagnostics, Operator, Options, Source};
+use lower::Lowering;
+use parser::Parser;
+use preprocessor::{Expanded, Origins};
+
+pub(crate) struct PathLp;
+
+impl FrontEnd for PathLp {
+    fn program<'a>(
+        &self,
+        arena: &'a Bump,
+        source: Source<'a>,
+        compiler: &Compiler,
+        diagnostics: &mut Diagnostics,
+    ) -> Unit<'a> {
+        let Expanded { text, origins, included } =
+            preprocessor::expand(arena, source, compiler, diagnostics);
+        let mut lowering =
+            Lowering::new(arena, text, &origins, Dialect::new(compiler, source.name));
+        lowering.begin_file();
+        let (mut parser, mut tree) = (Parser::new(text, &origins), Bump::new());
+        let mut stretch = Stretch::default();
+        loop {
+            let Program { data, sentences, .. } = &mut lowering.program;
+            if !data.tables.is_empty() {
+                parser.position = data::read_rows(text, parser.position, &origins, &stretch, data);
+            }
+            let first = sentences.len();
+            let Some(sentence) = parser.sentence(&tree, diagnostics) else { break };
+            lowering.sentence(&sentence);
+            if compiler.options.stream_facts && compiler.options.specialize {
+                lowering.program.gather(first, &mut stretch);
+            }
+            tree.reset();
+        }
+        let program = lowering.finish(diagnostics);
+        Unit { included, ..translate(arena, program, compiler.options, diagnostics) }
+    }
+
+    fn query<'a>(
+        &self,
+        arena: &'a Bump,
+        source: Source<'a>,
+        compiler: &Compiler,
+        diagnostics: &mut Diagnostics,
+    ) -> Unit<'a> {
+        let (origins, dialect) = (Origins::default(), Dialect::new(compiler, source.name));
+        let mut lowering = Lowering::new(arena, source.text, &origins, dialect);
+        if let Some(sentence) = Parser::new(source.text, &origins).query(&Bump::new(), diagnostics)
+        {
+            lowering.sentence(&sentence);
+        }
+        let program = lowering.finish(diagnostics);
+        translate(arena, program, compiler.options, diagnostics)
+    }
+
+    fn operators(&self, _: Source<'_>) -> Vec<Operator> {
+        Vec::new()
+    }
+
+    fn write_value(&self, out: &mut String, term: Term<'_>, variables: &[&str], _: &Operators) {
+        write::write_value(out, term, variables);
+    }
+}
+
+fn translate<'a>(
+    arena: &'a Bump,
+    program: Program<'a>,
+    options: Options,
+    diagnostics: &mut Diagnostics,
+) -> Unit<'a> {
+    let spell: logic::Spell = |term| {
+        let mut out = String::new();
+        write::write_value(&mut out, term, &[]);
+        out
+    };
+    logic::translate(arena, program, options, spell, diagnostics)
+}

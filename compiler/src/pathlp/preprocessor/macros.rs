@@ -1,0 +1,189 @@
+//! Macros, and the text that is safe from them.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::pathlp::lexer::{is_in_name, line_length, name_length, quoted_length};
+
+const MOST_NESTING: usize = 200;
+
+pub(super) type Outcome<T> = Result<T, String>;
+
+pub(super) struct Macro {
+    /// `None` for a constant.
+    pub parameters: Option<Vec<String>>,
+    pub body: String,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Piece {
+    Word,
+    Comment,
+    /// A comment that only the preprocessor knows.
+    Hidden,
+    Other,
+}
+
+/// What `#mode` has added: where text is hidden or protected, by its start and its end.
+#[derive(Clone, Default)]
+pub(super) struct Mode(pub Vec<(Piece, String, String)>);
+
+impl Mode {
+    /// The first piece of a text that is not empty, and its length.
+    pub fn piece(&self, text: &str) -> (Piece, usize) {
+        let through = |start: &str, end: &str| match text[start.len()..].find(end) {
+            Some(at) if end == "\n" => start.len() + at,
+            Some(at) => start.len() + at + end.len(),
+            None => text.len(),
+        };
+        if let Some((piece, start, end)) = self.0.iter().rfind(|it| text.starts_with(&it.1)) {
+            return (*piece, through(start, end));
+        }
+        let mut lengths = text.chars().map(char::len_utf8);
+        match text.as_bytes() {
+            [b'%', ..] => (Piece::Comment, line_length(text)),
+            [b'/', b'*', ..] => (Piece::Comment, through("/*", "*/")),
+            [b'\'' | b'"', ..] => (Piece::Other, quoted_length(text).unwrap_or(1)),
+            [b'?', ..] => (Piece::Other, 1 + name_length(&text[1..])),
+            [b'&', b'&', ..] => (Piece::Other, 2),
+            [b'&', next, ..] if *next != b'\n' => (Piece::Other, lengths.take(2).sum()),
+            _ if text.starts_with(is_in_name) => (Piece::Word, name_length(text)),
+            _ => (Piece::Other, lengths.next().unwrap_or(0)),
+        }
+    }
+
+    pub fn without_comments(&self, mut text: &str) -> String {
+        let mut kept = String::new();
+        while !text.is_empty() {
+            let (piece, length) = self.piece(text);
+            kept += if let Piece::Comment | Piece::Hidden = piece { " " } else { &text[..length] };
+            text = &text[length..];
+        }
+        kept.trim().to_owned()
+    }
+
+    /// The arguments between the parentheses that `text` starts with, and the length of it all.
+    pub fn arguments<'t>(&self, text: &'t str) -> Option<(Vec<&'t str>, usize)> {
+        let (mut arguments, mut start, mut at, mut depth) = (Vec::new(), 1, 1, 0u32);
+        while at < text.len() {
+            let piece = &text[at..][..self.piece(&text[at..]).1];
+            at += piece.len();
+            match piece {
+                "(" | "[" | "{" => depth += 1,
+                "," | ")" if depth == 0 => {
+                    arguments.push(text[std::mem::replace(&mut start, at)..at - 1].trim());
+                    if piece == ")" {
+                        return Some((if arguments == [""] { Vec::new() } else { arguments }, at));
+                    }
+                }
+                ")" | "]" | "}" => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+        }
+        None
+    }
+}
+
+pub(super) struct Macros {
+    pub defined: FxHashMap<String, Rc<Macro>>,
+    pub mode: Mode,
+    /// How many more bytes macros and included files may give.
+    room: usize,
+    /// The macros whose bodies are being expanded.
+    active: Vec<String>,
+    nesting: usize,
+}
+
+/// The values of the parameters of the macro at hand.
+type Bindings<'b> = &'b [(&'b str, String)];
+
+impl Macros {
+    pub fn new(room: usize) -> Macros {
+        Macros {
+            defined: FxHashMap::default(),
+            mode: Mode::default(),
+            room,
+            active: Vec::new(),
+            nesting: 0,
+        }
+    }
+
+    /// A file that is read for the first time makes room as the source does.
+    pub fn allow(&mut self, bytes: usize) {
+        self.room = self.room.saturating_add(bytes);
+    }
+
+    pub fn spend(&mut self, bytes: usize) -> Outcome<()> {
+        const OVERHEAD: usize = 16;
+        let too_much = || "macros and included files give too much text here".to_owned();
+        self.room = self.room.checked_sub(bytes + OVERHEAD).ok_or_else(too_much)?;
+        Ok(())
+    }
+
+    pub fn expand(&mut self, mut text: &str, bindings: Bindings<'_>) -> Outcome<String> {
+        self.spend(text.len())?;
+        let mut out = String::new();
+        while !text.is_empty() {
+            let (piece, mut length) = self.mode.piece(text);
+            let word = &text[..length];
+            match (piece, bindings.iter().find(|binding| binding.0 == word)) {
+                (Piece::Word, Some((_, value))) => {
+                    self.spend(value.len())?;
+                    out += value;
+                }
+                (Piece::Word, None)
+                    if let Some((value, end)) = self.call(text, length, bindings)? =>
+                {
+                    self.spend(value.len())?;
+                    (out, length) = (out + &value, end);
+                }
+                (Piece::Comment | Piece::Hidden, _) => out.push(' '),
+                _ => out += word,
+            }
+            text = &text[length..];
+        }
+        Ok(out)
+    }
+
+    /// If the word that `text` starts with calls a macro: its value, and the length of the call.
+    pub fn call(
+        &mut self,
+        text: &str,
+        length: usize,
+        bindings: Bindings<'_>,
+    ) -> Outcome<Option<(String, usize)>> {
+        let (name, rest) = text.split_at(length);
+        let Some(called) = self.defined.get(name).cloned() else { return Ok(None) };
+        let (parameters, (arguments, more)) = match &called.parameters {
+            None => (&[][..], (Vec::new(), 0)),
+            Some(_) if !rest.starts_with('(') => return Ok(None),
+            Some(parameters) => {
+                let unclosed = || format!("the arguments of the macro `{name}` are never closed");
+                (&parameters[..], self.mode.arguments(rest).ok_or_else(unclosed)?)
+            }
+        };
+        if let (wanted, given) = (parameters.len(), arguments.len())
+            && wanted != given
+        {
+            let plural = if wanted == 1 { "" } else { "s" };
+            return Err(format!("the macro `{name}` takes {wanted} argument{plural}, not {given}"));
+        }
+        if let Some(first) = self.active.iter().position(|active| active == name) {
+            let cycle = self.active[first..].join("` uses `");
+            return Err(format!("the macro `{name}` never ends: `{cycle}` uses `{name}`"));
+        }
+        self.nesting += 1;
+        if self.nesting > MOST_NESTING {
+            return Err(format!("macros are nested more than {MOST_NESTING} deep"));
+        }
+        let values = parameters.iter().zip(arguments);
+        let values = values.map(|(name, text)| Ok((name.as_str(), self.expand(text, bindings)?)));
+        let values = values.collect::<Outcome<Vec<_>>>()?;
+        self.active.push(name.to_owned());
+        let value = self.expand(&called.body, &values)?;
+        self.active.pop();
+        self.nesting -= 1;
+        Ok(Some((value, length + more)))
+    }
+}

@@ -1,0 +1,93 @@
+//! The arguments of `pathlp`. Each stands for a query.
+
+use std::ffi::OsString;
+
+use flora_format::Term;
+use flora_format::text::Operators;
+
+use crate::Language;
+
+/// Each `%` takes a further argument as a name, and `#` one as a number.
+const QUERIES: [(&str, &str); 27] = [
+    ("-stdin", "load(_)"),
+    ("-h", "help"),
+    ("-help", "help"),
+    ("--help", "help"),
+    ("-halt", "halt"),
+    ("-hlt", "halt(#)"),
+    ("-reset", "resetsystem"),
+    ("-state", "state"),
+    ("-stab", "stable(def) or true"),
+    ("-stb", "stable(%) or true"),
+    ("-new", "newmodule(%)"),
+    ("-module", "module(%)"),
+    ("-tom", "?_module = %, load(%, ?_module)"),
+    ("-won", "warnings(on)"),
+    ("-woff", "warnings(off)"),
+    ("-await", "answers(wait)"),
+    ("-aall", "answers(all)"),
+    ("-empty", "equality(empty)"),
+    ("-enormal", "equality(normal)"),
+    ("-tinf", "typing(inference)"),
+    ("-tcheck", "typing(checking)"),
+    ("-saut", "stability(automatic)"),
+    ("-sinit", "stability(initiated)"),
+    ("-bno", "tracing(no)"),
+    ("-btrace", "tracing(trace)"),
+    ("-work", "testing(work)"),
+    ("-debug", "testing(debug)"),
+];
+/// The options of the engine that take a value.
+const WITH_VALUE: [&str; 4] = ["-I", "--limit", "--memory", "--timeout"];
+
+#[derive(Default)]
+pub struct Arguments {
+    /// Those that configure the engine, which they do before any other is obeyed.
+    pub engine: Vec<String>,
+    pub(super) queries: Vec<String>,
+}
+
+impl Arguments {
+    /// The error is for the user.
+    pub fn read(given: impl Iterator<Item = OsString>) -> Result<Arguments, String> {
+        let as_text = |word: OsString| {
+            word.into_string().map_err(|it| format!("`{}` is not UTF-8", it.display()))
+        };
+        let mut words = given.map(as_text).collect::<Result<Vec<_>, _>>()?.into_iter();
+        let mut arguments = Arguments::default();
+        while let Some(word) = words.next() {
+            if let Some((_, template)) = QUERIES.iter().find(|known| known.0 == word) {
+                let query = filled(template, &mut words);
+                let wanted =
+                    if word == "-hlt" { "a number from 0 to 255" } else { "more arguments" };
+                arguments.queries.push(query.ok_or(format!("`{word}` needs {wanted} after it"))?);
+            } else if word.starts_with("--") || word.starts_with("-I") {
+                let value = WITH_VALUE.contains(&&*word).then(|| words.next()).flatten();
+                arguments.engine.extend([word].into_iter().chain(value));
+            } else {
+                arguments.queries.extend(filled("load(%)", &mut [word].into_iter()));
+            }
+        }
+        if arguments.queries == ["help"] {
+            arguments.queries.push("halt".to_owned());
+        }
+        Ok(arguments)
+    }
+}
+
+fn filled(template: &str, words: &mut impl Iterator<Item = String>) -> Option<String> {
+    let mut query = String::new();
+    for character in template.chars() {
+        match character {
+            '%' => Language::PathLp.write_value(
+                &mut query,
+                Term::atom(&words.next()?),
+                &[],
+                &Operators::none(),
+            ),
+            '#' => query += &words.next()?.parse::<u8>().ok()?.to_string(),
+            _ => query.push(character),
+        }
+    }
+    Some(query)
+}

@@ -1,0 +1,106 @@
+//! Answers and messages, in the format of PathLP's manual.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use crate::report::Report;
+use crate::shell::print;
+use crate::terminal::{self, Line, Vocabulary};
+use crate::{Answer, Answers, Listener, Truth};
+
+#[derive(Default)]
+pub(super) struct Screen {
+    shows_all: AtomicBool,
+    /// Whether the user has had enough of the query at hand.
+    has_stopped: AtomicBool,
+    module: Mutex<String>,
+}
+
+impl Screen {
+    /// The current module, unless it is the default one.
+    pub fn module(&self) -> Option<String> {
+        Some(self.module.lock().unwrap_or_else(PoisonError::into_inner).clone())
+            .filter(|it| it != "user")
+    }
+}
+
+/// Without the end of its last line.
+fn shown(variables: &[String], answer: &Answer) -> String {
+    let heading = if answer.truth == Truth::True { "\nAnswer:" } else { "\nUndefined answer:" };
+    let lines =
+        variables.iter().zip(&answer.values).map(|(name, value)| format!("\n{name} = {value}"));
+    heading.to_owned() + &lines.collect::<String>()
+}
+
+/// On a terminal, the reply is typed after the last value.
+fn show_and_ask(answer: &str) -> io::Result<Option<String>> {
+    let is_watched = terminal::is_interactive() && io::stdout().is_terminal();
+    let (lines, prompt) = answer.rsplit_once('\n').filter(|_| is_watched).unwrap_or((answer, ""));
+    print(&format!("{lines}\n"))?;
+    if !terminal::is_interactive() {
+        return Ok(terminal::piped_line_if(|line| matches!(line.trim(), "" | ";")));
+    }
+    Ok(match terminal::line(prompt, Vocabulary::default) {
+        Line::Text(reply) => Some(reply),
+        Line::Cancelled | Line::End => None,
+    })
+}
+
+impl Listener for Screen {
+    fn answers(&self, answers: &Answers) -> io::Result<()> {
+        let verdict = match answers.truth() {
+            None => "false",
+            Some(Truth::True) if answers.variables.is_empty() => "true",
+            Some(Truth::Undefined) if answers.variables.is_empty() => "undefined",
+            _ if self.has_stopped.swap(false, Ordering::Relaxed) => "true",
+            _ if self.takes_each_answer() => "false",
+            _ => {
+                let mut out = BufWriter::new(io::stdout().lock());
+                answers
+                    .rows
+                    .iter()
+                    .try_for_each(|it| writeln!(out, "{}", shown(&answers.variables, it)))?;
+                return out.flush();
+            }
+        };
+        print(&format!("{verdict}\n"))
+    }
+
+    fn reports(&self, reports: Vec<Report>) {
+        Report::print_all(reports);
+    }
+
+    fn takes_each_answer(&self) -> bool {
+        !self.shows_all.load(Ordering::Relaxed)
+    }
+
+    /// A `;` or a space asks for the next answer. From a pipe, any other text is the next query.
+    fn found(&self, variables: &[String], answer: &Answer) -> bool {
+        if variables.is_empty() {
+            return true;
+        }
+        let reply = show_and_ask(&shown(variables, answer)).ok().flatten();
+        let wants_more = reply.is_some_and(|reply| reply.starts_with([';', ' ']));
+        self.has_stopped.store(!wants_more, Ordering::Relaxed);
+        wants_more
+    }
+
+    fn setting(&self, flag: &str, value: &str) {
+        match flag {
+            "answers" => self.shows_all.store(value == "all", Ordering::Relaxed),
+            "module" => {
+                *self.module.lock().unwrap_or_else(PoisonError::into_inner) = value.to_owned()
+            }
+            _ => {}
+        }
+    }
+
+    fn compiling(&self, name: &str, lines: usize) {
+        let plural = if lines == 1 { "" } else { "s" };
+        let _ = writeln!(
+            io::stderr(),
+            "[PathLP: compiling {name}]\n[PathLP: file {name} has {lines} line{plural}]"
+        );
+    }
+}
