@@ -16,6 +16,9 @@ pub type ImportedOperators = Box<dyn Fn(&str, &str) -> Vec<Operator> + Send + Sy
 /// Finds and reads a file, from its name and that of the file that includes it, or says why not.
 pub type ReadIncluded = Box<dyn Fn(&str, &str) -> Result<Included, String> + Send + Sync>;
 
+/// Gives the output of a command, or says why not.
+pub type RunCommand = fn(&str) -> Result<String, String>;
+
 #[derive(Clone, Debug)]
 pub struct Included {
     pub name: String,
@@ -35,8 +38,8 @@ pub struct Compiler {
     pub goal_arguments: Vec<GoalArguments>,
     /// Without it, `#include` is an error.
     pub read_included: Option<ReadIncluded>,
-    /// Gives the output of a command, or says why not. Without it, `#exec` is an error.
-    pub run_command: Option<fn(&str) -> Result<String, String>>,
+    /// Without it, `#exec` is an error.
+    pub run_command: Option<RunCommand>,
 }
 
 /// A predicate that takes formulas.

@@ -15,7 +15,9 @@ mod pathlp;
 mod prolog;
 
 pub use backend::compile_clause;
-pub use compiler::{Compiled, Compiler, GoalArguments, ImportedOperators, Included, ReadIncluded};
+pub use compiler::{
+    Compiled, Compiler, GoalArguments, ImportedOperators, Included, ReadIncluded, RunCommand,
+};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use flora::{
     Callee, has_equality, has_formula, is_inner_goal, portray, spell_goal, uniform_goal, write_goal,

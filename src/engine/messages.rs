@@ -295,8 +295,10 @@ impl Context<'_> {
     /// The known predicate that is most like `Name/Arity`, if one is at all close.
     fn nearest(&self, indicator: Term<'_>) -> Option<String> {
         let &[Term::Atom(name, _), Term::Int(arity)] = indicator.args() else { return None };
-        let spoken =
-            self.machine.visible_predicates().filter(|(known, _)| !known.contains(['$', '[']));
+        let spoken = self
+            .machine
+            .visible_predicates("user")
+            .filter(|(known, _)| !known.contains(['$', '[']));
         let scored = spoken.map(|(known, count)| {
             (strsim::osa_distance(name, known), count.abs_diff(arity as usize), known, count)
         });

@@ -7,6 +7,7 @@ mod debugger;
 mod host;
 mod library;
 mod limits;
+mod loading;
 mod messages;
 mod order;
 mod pathlp;
@@ -153,9 +154,10 @@ impl Engine {
 
     /// The names of the predicates and methods that a query can call, some repeatedly.
     pub fn names(&self) -> Vec<String> {
+        let module = self.workspace.files().pathlp.module.clone();
         let names = self
             .machine
-            .visible_predicates()
+            .visible_predicates(module.as_deref().unwrap_or("user"))
             .map(|(name, _)| name.split_once(']').map_or(name, |(_, method)| method));
         names.filter(|name| name.starts_with(char::is_alphabetic)).map(str::to_owned).collect()
     }

@@ -9,7 +9,8 @@ use flora_format::object::Verified;
 use flora_format::{Offset, Term};
 use flora_vm::{Area, Machine};
 
-use super::host::{Fault, Goals, Text, Workspace, throw};
+use super::host::{Fault, Text, Workspace, throw};
+use super::loading::Goals;
 use super::messages::Context;
 use super::{Engine, Stop};
 use crate::batch::write_files;

@@ -16,9 +16,9 @@ X[reach->>Y] :- X[link->>Y].
 main :- N = count{X; X[reach->>_]}, writeln(N).
 """ + lines("n{}[link->>n{}].", edges),
         "ppl": """
-?x.reach[?y] :- ?x.reach.link[?y];
+?x.reach[?y] :- ?x.reach[?z], ?z.link[?y];
 ?x.reach[?y] :- ?x.link[?y];
-main :- sum(?n, ?_x._size(reach)[?n], ?all), pwriteln(?all);
+main :- bagof(?x, ?x.reach[?], ?all), pwriteln(?all._plength);
 """ + lines("n{}.link[n{}];", edges),
         "ergo": r"""
 ?X[reach->?Y] :- ?X[reach->?Z], ?Z[link->?Y].

@@ -14,6 +14,8 @@ pub(super) struct Screen {
     shows_all: AtomicBool,
     /// Whether the user has had enough of the query at hand.
     has_stopped: AtomicBool,
+    /// Whether a pipe has replied to one of its answers.
+    has_replied: AtomicBool,
     module: Mutex<String>,
 }
 
@@ -49,6 +51,7 @@ fn show_and_ask(answer: &str) -> io::Result<Option<String>> {
 
 impl Listener for Screen {
     fn answers(&self, answers: &Answers) -> io::Result<()> {
+        self.has_replied.store(false, Ordering::Relaxed);
         let verdict = match answers.truth() {
             None => "false",
             Some(Truth::True) if answers.variables.is_empty() => "true",
@@ -75,13 +78,19 @@ impl Listener for Screen {
         !self.shows_all.load(Ordering::Relaxed)
     }
 
-    /// A `;` or a space asks for the next answer. From a pipe, any other text is the next query.
+    /// A `;` or a space asks for the next answer. A pipe that gives no reply gets them all.
     fn found(&self, variables: &[String], answer: &Answer) -> bool {
         if variables.is_empty() {
             return true;
         }
-        let reply = show_and_ask(&shown(variables, answer)).ok().flatten();
-        let wants_more = reply.is_some_and(|reply| reply.starts_with([';', ' ']));
+        let wants_more = match show_and_ask(&shown(variables, answer)) {
+            Ok(Some(reply)) => {
+                self.has_replied.store(true, Ordering::Relaxed);
+                reply.starts_with([';', ' '])
+            }
+            Ok(None) => !terminal::is_interactive() && !self.has_replied.load(Ordering::Relaxed),
+            Err(_) => false,
+        };
         self.has_stopped.store(!wants_more, Ordering::Relaxed);
         wants_more
     }

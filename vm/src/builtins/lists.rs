@@ -1,5 +1,7 @@
 //! Measuring and sorting lists.
 
+use rustc_hash::FxHashMap;
+
 use super::Builtin;
 use crate::code::{Op, Pc};
 use crate::machine::{Machine, Outcome, Step};
@@ -108,10 +110,33 @@ fn keysort(machine: &mut Machine, [list, sorted]: [Cell; 2]) -> Outcome<bool> {
 fn sort_by_key(machine: &Machine, items: &mut [Cell], key: impl Fn(Cell) -> Cell) {
     if items.iter().all(|&item| key(item).is_int()) {
         items.sort_by_key(|&item| key(item).int());
+    } else if let Some(ranks) = ranks(machine, items.iter().map(|&item| key(item))) {
+        items.sort_by_cached_key(|&item| ranks[&key(item).deref()]);
     } else {
         let precedes = |a, b| machine.terms.compare(key(a), key(b)).is_lt();
         merge_sort(items, &mut Vec::new(), &precedes);
     }
+}
+
+/// The place of each key among the distinct ones, if they are atoms that mostly repeat. Then few
+/// texts need comparing.
+fn ranks(
+    machine: &Machine,
+    keys: impl ExactSizeIterator<Item = Cell>,
+) -> Option<FxHashMap<Cell, u32>> {
+    const FEWEST_KEYS: usize = 64;
+    let most = Some(keys.len()).filter(|&count| count >= FEWEST_KEYS)? / 4;
+    let mut ranks = FxHashMap::default();
+    for key in keys.map(Cell::deref) {
+        ranks.insert(key, 0);
+        if !key.is_atom() || ranks.len() > most {
+            return None;
+        }
+    }
+    let mut distinct: Vec<Cell> = ranks.keys().copied().collect();
+    distinct.sort_unstable_by(|&a, &b| machine.terms.compare(a, b));
+    ranks.extend(distinct.into_iter().zip(0..));
+    Some(ranks)
 }
 
 /// A stable sort. The standard library's may panic where the order is not total, as it is not

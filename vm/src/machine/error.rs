@@ -90,7 +90,8 @@ impl Machine {
         calls.next_if(|call| is_in_clause(&pc) && std::ptr::eq(call.site().info, pc.site().info));
         let origins = calls.filter_map(|call| call.site().origin()).take(MOST_CALLERS);
         let origins = origins.map(|(source, place)| Origin { source, place });
-        let mut origins: Vec<_> = origins.filter(|it| Some(it) != self.thrown_at.as_ref()).collect();
+        let mut origins: Vec<_> =
+            origins.filter(|it| Some(it) != self.thrown_at.as_ref()).collect();
         origins.dedup();
         origins
     }

@@ -148,9 +148,10 @@ impl Machine {
         &self.syntax
     }
 
-    /// The names and arities of the predicates that the module `user` can call.
-    pub fn visible_predicates(&self) -> impl Iterator<Item = (&str, usize)> {
-        let is_global = |module| module == atom::USER || module == atom::SYSTEM;
+    /// The names and arities of the predicates that a module can call.
+    pub fn visible_predicates(&self, module: &str) -> impl Iterator<Item = (&str, usize)> {
+        let is_global =
+            move |it| it == atom::USER || it == atom::SYSTEM || self.terms.atoms.name(it) == module;
         let all = self.program.iter().map(|(_, predicate)| predicate);
         let own = all
             .filter(move |p| p.is_defined() && !p.private && (p.exported || is_global(p.module)));

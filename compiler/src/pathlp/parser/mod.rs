@@ -16,11 +16,14 @@ pub(super) struct Parser<'a> {
     origins: &'a Origins,
     /// Where the next sentence starts.
     pub position: usize,
+    /// How far a sentence with an error has got. A bracket that it does not close may have taken
+    /// the next sentences for its own, so all of those are read again, strictly.
+    strict_until: usize,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, origins: &'a Origins) -> Self {
-        Parser { text, origins, position: 0 }
+        Parser { text, origins, position: 0, strict_until: 0 }
     }
 
     /// The next sentence that has no error.
@@ -30,18 +33,16 @@ impl<'a> Parser<'a> {
         found: &mut Diagnostics,
     ) -> Option<Sentence<'t>> {
         loop {
-            let mut reader = self.reader(tree, false);
+            let mut reader = self.reader(tree, self.position < self.strict_until);
             while reader.eat(";") {}
             if reader.token.kind == Kind::End {
                 return None;
             }
             let start = reader.token.span.start as usize;
-            let mut outcome = reader.sentence();
-            if outcome.is_err() {
-                // A bracket that is not closed would have taken the next sentences for its own.
-                self.position = start;
-                reader = self.reader(tree, true);
-                outcome = reader.sentence();
+            let outcome = reader.sentence();
+            if outcome.is_err() && !reader.is_strict {
+                self.strict_until = reader.token.span.end as usize + 1;
+                continue;
             }
             reader.warnings.into_iter().for_each(|warning| found.push(warning));
             match outcome {
