@@ -6,8 +6,8 @@ use std::io;
 use std::sync::Arc;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use flora::report::Report;
-use flora::{Answers, Engine, EngineOptions, Language, Listener};
+use flora::Report;
+use flora::{Engine, EngineOptions, Language, Listener, WrittenAnswers};
 use flora_compiler::{Compiler, Source};
 use flora_format::object::Object;
 
@@ -15,7 +15,7 @@ use flora_format::object::Object;
 struct Silence;
 
 impl Listener for Silence {
-    fn answers(&self, answers: &Answers) -> io::Result<()> {
+    fn answers(&self, answers: &WrittenAnswers) -> io::Result<()> {
         panic!("{answers}")
     }
 
@@ -25,7 +25,7 @@ impl Listener for Silence {
 }
 
 fn engine() -> Engine {
-    Engine::new(EngineOptions::default(), Arc::new(Silence))
+    Engine::with_options(EngineOptions::default(), Arc::new(Silence))
 }
 
 fn loaded(text: &str, language: Language) -> Engine {
@@ -37,7 +37,7 @@ fn loaded(text: &str, language: Language) -> Engine {
 /// Asks for the one result of `predicate`, with no tables left from the time before.
 fn check(engine: &mut Engine, predicate: &str, expected: usize) {
     let query = format!("abolish_all_tables, {predicate}(Result)");
-    let rows = engine.query(&query, Language::Prolog).unwrap().rows;
+    let rows = engine.ask(&query, Language::Prolog).unwrap().rows;
     assert_eq!(
         rows.iter().flat_map(|row| &row.values).collect::<Vec<_>>(),
         [&expected.to_string()]

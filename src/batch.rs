@@ -1,7 +1,6 @@
 //! What `florac` does: compiling files to `.P` and `.O`, or printing either.
 
 use std::collections::HashMap;
-use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
@@ -9,10 +8,10 @@ use std::process::ExitCode;
 
 use flora_compiler::{Compiler, Language, is_generated};
 use flora_format::object::Object;
-use tempfile::NamedTempFile;
 
 use crate::report::Report;
 use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object};
+use crate::writing::{draft, folder_of, unwritable};
 
 const WRONG_USAGE: u8 = 2;
 
@@ -101,10 +100,6 @@ fn object_path(source: &Path, folder: Option<&Path>) -> PathBuf {
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
 /// Refuses two sources that would write the same object, however their folders are spelled.
 fn check_distinct(files: &[PathBuf], folder: Option<&Path>) -> Result<(), Report> {
     let mut writers = HashMap::new();
@@ -143,7 +138,9 @@ pub(crate) fn write_files(
     })?;
     let drafts = files.into_iter().map(|(path, bytes)| {
         // The kind alone, as the whole error names a temporary file that the user never sees.
-        draft(folder, bytes).map(|draft| (path, draft)).map_err(|e| unwritable(path, e.kind()))
+        draft(folder, |out| out.write_all(bytes))
+            .map(|draft| (path, draft))
+            .map_err(|e| unwritable(path, e.kind()))
     });
     for (path, draft) in drafts.collect::<Result<Vec<_>, _>>()? {
         draft.persist(path).map_err(|failure| unwritable(path, failure.error))?;
@@ -163,19 +160,6 @@ fn check_replaceable(path: &Path) -> Result<(), Report> {
         }
         Err(error) => Err(unwritable(path, error)),
     }
-}
-
-/// A temporary file that holds `bytes`, and is removed unless it is given its name.
-fn draft(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
-    // Created as any other file is: the library's own way makes it private to its owner.
-    let create = |path: &Path| File::create_new(path);
-    let mut draft = tempfile::Builder::new().prefix(".florac").make_in(folder, create)?;
-    draft.write_all(bytes)?;
-    Ok(draft)
-}
-
-fn unwritable(path: &Path, reason: impl Display) -> Report {
-    Report::error(format!("cannot write `{}`: {reason}", path.display()))
 }
 
 fn print(text: &str) -> Result<(), Report> {

@@ -1,21 +1,41 @@
-//! Object-oriented logic programming.
-
+//! Object-oriented logic programming: F-logic, PathLP and Prolog on a tabled machine.
+//!
+#![doc = include_str!("../docs/rust.md")]
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
 pub mod batch;
+mod data;
+mod database;
 mod engine;
+mod error;
+#[doc(hidden)]
 pub mod module_path;
-pub mod report;
+mod output;
+mod program;
+mod progress;
+mod report;
+#[doc(hidden)]
 pub mod run;
+#[doc(hidden)]
 pub mod shell;
-pub mod source;
+mod source;
 mod terminal;
+mod writing;
 
+pub use data::{Data, DataFormat, DataOptions, Decimal};
+pub use database::TableImport;
 pub use engine::{
-    Answer, Answers, Engine, EngineOptions, Listener, Sampler, Stop, WantsMore, default_memory,
+    Answer, Answers, Canceller, Cursor, Engine, EngineOptions, Limits, Listener, WrittenAnswer,
+    WrittenAnswers,
 };
+pub use error::Error;
 pub use flora_compiler::Language;
-pub use flora_vm::{Interrupter, Settings, Signal, Truth};
+pub use flora_vm::{
+    Foreign, ForeignError, Interrupter, MAX_DEPTH, Reply, Settings, Signal, Solutions, Truth, Value,
+};
+pub use program::Program;
+pub use report::Report;
 
 pub type Allocator = flora_vm::Allocator<mimalloc::MiMalloc>;
 

@@ -10,6 +10,7 @@ use flora_compiler::{Diagnostic, Included, Severity, Source};
 use flora_format::Offset;
 use flora_format::object::Place;
 use flora_format::text::Lines;
+use flora_vm::Value;
 
 /// The most characters of a source line that are shown on each side of a place.
 const CONTEXT: usize = 60;
@@ -23,6 +24,8 @@ pub struct Report {
     pub hint: Option<String>,
     /// Other places that have a part in it.
     pub notes: Vec<String>,
+    /// What the program threw, if that is the error.
+    pub ball: Option<Box<Value>>,
     location: Option<Box<Location>>,
 }
 
@@ -43,11 +46,30 @@ struct Excerpt {
 impl Report {
     pub fn error(message: impl Into<String>) -> Self {
         let (severity, message) = (Severity::Error, message.into());
-        Report { severity, message, hint: None, notes: Vec::new(), location: None }
+        Report { severity, message, hint: None, notes: Vec::new(), ball: None, location: None }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
         Report { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    pub(crate) fn into_warning(self) -> Self {
+        Report { severity: Severity::Warning, ..self }
+    }
+
+    /// The file and the place in it. Line 0 is the whole file, and column 0 the whole line.
+    pub fn place(&self) -> Option<(&str, Place)> {
+        self.location.as_deref().map(|location| (&*location.file, location.place))
+    }
+
+    /// The place, the message and the hint, on one line.
+    pub(crate) fn summary(&self) -> String {
+        let place = self.place().map_or(String::new(), |(file, place)| match place.line {
+            0 => format!("{file}: "),
+            line => format!("{file}:{line}: "),
+        });
+        let hint = self.hint.as_ref().map_or(String::new(), |hint| format!(" ({hint})"));
+        format!("{place}{}{hint}", self.message)
     }
 
     pub fn with_hint(self, hint: impl Into<String>) -> Self {
@@ -114,9 +136,6 @@ impl Report {
     }
 
     fn render(&self, renderer: &Renderer) -> String {
-        let printable = |text: &str| -> String {
-            text.chars().map(|c| if c == '\n' { c } else { harmless(c) }).collect()
-        };
         let (level, severity) = match self.severity {
             Severity::Error => (Level::ERROR, "error"),
             Severity::Warning => (Level::WARNING, "warning"),
@@ -185,6 +204,10 @@ impl Excerpt {
 /// Whether `stream` is a terminal, and `NO_COLOR` is not set.
 pub(crate) fn has_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+pub(crate) fn printable(text: &str) -> String {
+    text.chars().map(|c| if c == '\n' { c } else { harmless(c) }).collect()
 }
 
 /// `c`, or a stand-in if a terminal would obey it or would turn the line around.

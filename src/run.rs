@@ -1,17 +1,19 @@
 //! What `florarun` does: load files, ask queries, print answers.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use flora_vm::Interrupter;
+
+use crate::engine::Console;
 use crate::module_path::ModulePath;
-use crate::report::Report;
-use crate::{
-    Answers, Engine, EngineOptions, Interrupter, Language, Listener, Settings, Signal, Stop,
-    default_memory,
-};
+use crate::output::AnswerWriter;
+pub use crate::output::Format;
+use crate::source::{is_object, read_object};
+use crate::{Data, DataOptions, Engine, EngineOptions, Error, Language, Limits, Signal};
 
 const VIOLATIONS_FOUND: u8 = 3;
 
@@ -20,6 +22,10 @@ pub struct Run {
     pub queries: Vec<String>,
     pub language: Option<Language>,
     pub options: EngineOptions,
+    pub data: DataFlags,
+    pub format: Format,
+    /// Where to save the dynamic area at the end.
+    pub save: Option<PathBuf>,
     /// Whether to check the knowledge base at the end.
     pub check: bool,
     /// Whether to report time, memory and tables at the end.
@@ -55,57 +61,116 @@ pub struct EngineFlags {
 
 impl From<EngineFlags> for EngineOptions {
     fn from(flags: EngineFlags) -> EngineOptions {
-        EngineOptions {
-            machine: Settings {
-                memory: flags.memory.unwrap_or_else(default_memory),
-                ..Settings::default()
-            },
-            modules: ModulePath { folders: flags.include },
-            limit: flags.limit.map(Into::into),
+        let limits = Limits {
+            memory: flags.memory,
             timeout: flags.timeout,
+            answers: flags.limit.map(Into::into),
+        };
+        EngineOptions {
+            modules: ModulePath { folders: flags.include },
             allows_exec: flags.allow_exec,
-            ..EngineOptions::default()
+            shows_progress: true,
+            ..limits.into()
         }
     }
 }
 
-pub(crate) struct Console;
+/// What is loaded before the files, so that their queries see it.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Data")]
+pub struct DataFlags {
+    /// Read a CSV, TSV or JSON Lines file as the predicate NAME
+    #[arg(long, value_name = "NAME=FILE", value_parser = parse_pair)]
+    facts: Vec<(String, String)>,
 
-impl Listener for Console {
-    fn answers(&self, answers: &Answers) -> io::Result<()> {
-        let mut out = BufWriter::new(io::stdout().lock());
-        write!(out, "{answers}")?;
-        out.flush()
-    }
+    /// Read a CSV or JSON file as members of CLASS
+    #[arg(long, value_name = "CLASS=FILE", value_parser = parse_pair)]
+    objects: Vec<(String, String)>,
 
-    fn reports(&self, reports: Vec<Report>) {
-        Report::print_all(reports);
+    /// Read Turtle or N-Triples
+    #[arg(long, value_name = "FILE")]
+    rdf: Vec<PathBuf>,
+
+    /// For all of these files: header=yes|no, delimiter=C, decimal=point|comma, format=EXTENSION,
+    /// methods=scalar|set, names=full|local
+    #[arg(long, value_name = "OPTION=VALUE", value_parser = parse_data_option)]
+    data_option: Vec<(String, String)>,
+
+    /// Make a predicate of each table and view of an SQLite file or a postgresql:// URL
+    #[arg(long, value_name = "DATABASE")]
+    database: Vec<String>,
+
+    /// Load predicates from a shared library
+    #[arg(long, value_name = "LIBRARY")]
+    foreign: Vec<PathBuf>,
+
+    /// Load a file into the dynamic area
+    #[arg(long, value_name = "FILE")]
+    dynamic: Vec<PathBuf>,
+}
+
+impl DataFlags {
+    /// `language` tells that of the queries, which decides the arrow of an object's methods.
+    pub(crate) fn load(
+        &self,
+        engine: &mut Engine,
+        language: impl FnOnce() -> Language,
+    ) -> Result<(), Error> {
+        let mut options = DataOptions::default();
+        for (option, value) in &self.data_option {
+            options.set(option, value).map_err(crate::Report::error)?;
+        }
+        if !self.objects.is_empty() {
+            options = options.in_language(language());
+        }
+        let facts = self.facts.iter().map(|(name, file)| (Data::Facts(name.clone()), file.into()));
+        let objects =
+            self.objects.iter().map(|(class, file)| (Data::Objects(class.clone()), file.into()));
+        let rdf = self.rdf.iter().map(|file| (Data::Rdf, file.clone()));
+        self.foreign.iter().try_for_each(|library| engine.load_foreign(library))?;
+        self.database.iter().try_for_each(|database| engine.import_tables(database, None))?;
+        facts
+            .chain(objects)
+            .chain(rdf)
+            .try_for_each(|(data, file)| engine.load_data(&data, file, &options))?;
+        self.dynamic.iter().try_for_each(|file| engine.load_dynamic(file))
     }
 }
 
 impl Run {
     pub fn execute(self) -> ExitCode {
         let start = Instant::now();
-        let options = EngineOptions { keeps_objects: self.check, ..self.options.clone() };
-        let mut engine = Engine::new(options, Arc::new(Console));
+        let writer = AnswerWriter::new(self.format).map(Arc::new);
+        let options = EngineOptions { keeps_objects: self.check, writer, ..self.options.clone() };
+        let mut engine =
+            Engine::with_options(options, Arc::new(Console { hears_rejections: true }));
+        if self.format != Format::Text {
+            engine.redirect_output_to_errors();
+        }
         stop_on_ctrl_c(engine.interrupter());
         let sampler = self.profile.then(|| engine.start_profile());
         let outcome = self.load_and_ask(&mut engine);
-        if let Ok(()) | Err(Stop::Halted(_)) = outcome {
+        if let Ok(()) | Err(Error::Halted(_)) = outcome {
             engine.warn_of_undefined_methods();
         }
+        let outcome = match (outcome, &self.save) {
+            (outcome @ (Ok(()) | Err(Error::Halted(0))), Some(file)) => {
+                engine.save(file).and(outcome)
+            }
+            (outcome, _) => outcome,
+        };
         let outcome = match outcome {
             // A program that ends with `halt` must not pass for one that was checked.
-            Ok(()) | Err(Stop::Halted(0)) if self.check => engine.check(),
+            Ok(()) | Err(Error::Halted(0)) if self.check => engine.check(),
             outcome => outcome.map(|()| 0),
         };
         let status = match outcome {
-            Ok(0) | Err(Stop::Halted(0)) if engine.has_failed_test() => ExitCode::FAILURE,
+            Ok(0) | Err(Error::Halted(0)) if engine.has_failed_test() => ExitCode::FAILURE,
             Ok(0) => ExitCode::SUCCESS,
             Ok(_violations) => VIOLATIONS_FOUND.into(),
-            Err(Stop::Halted(status)) => ExitCode::from(status as u8),
-            Err(Stop::Rejected) => ExitCode::FAILURE,
-            Err(Stop::Error(report)) => {
+            Err(Error::Halted(status)) => ExitCode::from(status as u8),
+            Err(Error::Rejected(_)) => ExitCode::FAILURE,
+            Err(Error::Failed(report)) => {
                 report.print();
                 ExitCode::FAILURE
             }
@@ -121,13 +186,20 @@ impl Run {
         status
     }
 
-    fn load_and_ask(&self, engine: &mut Engine) -> Result<(), Stop> {
+    fn load_and_ask(&self, engine: &mut Engine) -> Result<(), Error> {
+        self.data.load(engine, || {
+            self.language.or_else(|| self.last_language()).unwrap_or(Language::Flora)
+        })?;
         self.files.iter().try_for_each(|file| engine.load(file))?;
-        for query in &self.queries {
-            let answers = engine.query(query, self.language.unwrap_or(engine.language()))?;
-            Console.answers(&answers)?;
+        let language = self.language.unwrap_or(engine.language());
+        self.queries.iter().try_for_each(|query| engine.print(query, language))
+    }
+
+    fn last_language(&self) -> Option<Language> {
+        match self.files.last()? {
+            file if is_object(file) => Language::from_extension(&read_object(file).ok()?.language),
+            file => Language::from_extension(file.extension()?.to_str()?),
         }
-        Ok(())
     }
 }
 
@@ -154,6 +226,17 @@ pub(crate) fn stop_on_ctrl_c(interrupter: Interrupter) {
     });
 }
 
+fn parse_pair(text: &str) -> Result<(String, String), String> {
+    let pair = text.split_once('=').filter(|(left, right)| !left.is_empty() && !right.is_empty());
+    pair.map(|(left, right)| (left.into(), right.into()))
+        .ok_or_else(|| "expected two parts with `=` between them".into())
+}
+
+fn parse_data_option(text: &str) -> Result<(String, String), String> {
+    let (option, value) = parse_pair(text)?;
+    DataOptions::default().set(&option, &value).map(|()| (option, value))
+}
+
 fn parse_seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds
@@ -169,7 +252,7 @@ pub fn parse_language(name: &str) -> Result<Language, String> {
 }
 
 /// A number of bytes, with `K`, `M`, `G` or `T` for powers of 1024.
-fn parse_size(text: &str) -> Result<usize, String> {
+pub fn parse_size(text: &str) -> Result<usize, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.to_ascii_uppercase();
     let power = ["", "K", "M", "G", "T"]

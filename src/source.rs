@@ -62,6 +62,27 @@ pub fn read_text(path: &Path) -> Result<String, Report> {
     decode(&path.display().to_string(), read_all(open(path)?, path)?)
 }
 
+/// As [`read_text`], but what is no Unicode is Windows-1252, as spreadsheets save it. The text ends
+/// with a line break.
+pub(crate) fn read_data(path: &Path) -> Result<String, Report> {
+    let mut bytes = read_all(open(path)?, path)?;
+    // One stray byte in UTF-8 is damage, and a guess would garble all the other letters.
+    let is_legacy = str::from_utf8(&bytes).is_err()
+        && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+        && encoding_rs::Encoding::for_bom(&bytes).is_none()
+        && !bytes.contains(&0);
+    if is_legacy {
+        bytes = encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes).0.into_owned().into();
+    }
+    let mut text = decode(&path.display().to_string(), bytes)?;
+    // MS-DOS marked the end so.
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    if !text.ends_with('\n') {
+        text.push('\n');
+    }
+    Ok(text)
+}
+
 pub fn read_object(path: &Path) -> Result<Verified, Report> {
     Object::decode(&read_all(open(path)?, path)?).map_err(|error| {
         let hint = match error {

@@ -5,6 +5,8 @@
 //! | `flora NAME` | Sentences, which are added to the file `NAME` |
 //! | `flora` | A program of its own |
 //! | `pathlp NAME`, `pathlp` | The same in PathLP |
+//! | `csv NAME`, `json NAME`, `turtle NAME`, `c NAME` | A file that is only written |
+//! | `sql NAME` | What makes an SQLite database |
 //! | `console` | A transcript. `$ ` starts a command; a shell's prompt starts a query of the latest file |
 //!
 //! Each file must compile without an error. The queries of one transcript go to one shell.
@@ -42,6 +44,8 @@ fn run(script: &str, folder: &Path) -> (String, bool) {
     path.extend(std::env::var_os("PATH"));
     let mut shell = Command::new("sh");
     shell.args(["-c", &format!("exec 2>&1\n{script}")]).env("PATH", path).current_dir(folder);
+    shell.env("INCLUDE", Path::new(env!("CARGO_MANIFEST_DIR")).join("bindings/c/include"));
+    shell.env("LIB", std::env::current_exe().unwrap().with_file_name(""));
     let output = shell.output().unwrap();
     (String::from_utf8(output.stdout).unwrap(), output.status.success())
 }
@@ -90,6 +94,15 @@ fn check(page: &str) {
         let (name, unnamed) = match label.split_once(' ').unwrap_or((label, "")) {
             ("flora", name) => (name, "example.flr"),
             ("pathlp", name) => (name, "example.ppl"),
+            ("csv" | "json" | "turtle" | "c", name) => {
+                fs::write(folder.path().join(name), lines.join("\n") + "\n").unwrap();
+                continue;
+            }
+            ("sql", name) => {
+                let database = rusqlite::Connection::open(folder.path().join(name)).unwrap();
+                database.execute_batch(&lines.join("\n")).unwrap();
+                continue;
+            }
             _ => panic!("{page}:{line}: {label}"),
         };
         let adds = !name.is_empty();
@@ -116,4 +129,19 @@ fn language_reference() {
 #[test]
 fn pathlp_reference() {
     check("docs/pathlp.md");
+}
+
+#[test]
+fn data_files() {
+    check("docs/data.md");
+}
+
+#[test]
+fn databases() {
+    check("docs/databases.md");
+}
+
+#[test]
+fn both_directions_of_c() {
+    check("docs/c.md");
 }

@@ -139,3 +139,16 @@ fn pathlp_waits_after_answers_and_reads_the_keyboard() {
     check(&mut shell, "\x04", &[]);
     shell.exp_eof().unwrap();
 }
+
+#[test]
+fn a_long_load_shows_its_progress() {
+    let home = home();
+    std::fs::write(
+        home.path().join("big.csv"),
+        "a,b\n".to_owned() + &"1234,5678\n".repeat(500_000),
+    )
+    .unwrap();
+    let mut florarun = command(env!("CARGO_BIN_EXE_florarun"), &home);
+    florarun.args(["--facts", "p=big.csv", "-q", "p(1234, 5678)"]);
+    spawn(florarun, "Loading big.csv").exp_string("Yes.").unwrap();
+}

@@ -36,6 +36,8 @@ pub struct Compiler {
     pub imported_operators: Option<ImportedOperators>,
     /// What the FLORA files that were loaded before have declared with `:- arguments`.
     pub goal_arguments: Vec<GoalArguments>,
+    /// The variables of a query that are given values. Its goal takes them as it does those to show.
+    pub parameters: Vec<String>,
     /// Without it, `#include` is an error.
     pub read_included: Option<ReadIncluded>,
     /// Without it, `#exec` is an error.
@@ -73,7 +75,16 @@ pub struct Compiled {
     pub included: Vec<Included>,
 }
 
+/// Whether `parameter` names `variable`. It may leave out a question mark.
+pub fn names_variable(parameter: &str, variable: &str) -> bool {
+    variable != "_" && (variable == parameter || variable.strip_prefix('?') == Some(parameter))
+}
+
 impl Compiler {
+    pub(crate) fn is_parameter(&self, variable: &str) -> bool {
+        self.parameters.iter().any(|parameter| names_variable(parameter, variable))
+    }
+
     pub fn compile(&self, source: Source<'_>) -> Compiled {
         self.compile_program(source, false)
     }

@@ -17,6 +17,7 @@ mod prolog;
 pub use backend::compile_clause;
 pub use compiler::{
     Compiled, Compiler, GoalArguments, ImportedOperators, Included, ReadIncluded, RunCommand,
+    names_variable,
 };
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use flora::{
@@ -24,7 +25,7 @@ pub use flora::{
 };
 pub use language::{Language, Source};
 pub use listing::is_generated;
-pub use logic::{Method, Outline};
+pub use logic::{Method, Outline, Stated};
 pub use options::Options;
 pub use pathlp::{built_in_names as pathlp_names, write_plainly as write_pathlp_plainly};
 pub use prolog::Operator;

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use flora::Language;
-use flora::run::{EngineFlags, Run, parse_language};
+use flora::run::{DataFlags, EngineFlags, Format, Run, parse_language};
 
 #[global_allocator]
 static ALLOCATOR: flora::Allocator = flora::ALLOCATOR;
@@ -17,6 +17,8 @@ Examples:
   florarun staff.flr                           Run the queries in a file
   florarun staff.O -q 'P:clerk[age->A]'        Ask a compiled program
   florarun rules.flr data.flr -q main          Files add up to one knowledge base
+  florarun rules.flr --objects clerk=staff.csv -q 'P:senior' --format csv
+                                               Apply rules to your own data
   florarun staff.flr --check                   Find values that break their signatures
   florarun staff.flr --stats --profile         See what the run costs, and where
 
@@ -39,6 +41,15 @@ struct Arguments {
     #[arg(long, value_name = "L", value_parser = parse_language)]
     lang: Option<Language>,
 
+    /// How answers are printed. With json (JSON Lines) and csv they stream, and what the program
+    /// writes goes to standard error
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+
+    /// At the end, save the dynamic area as a .flr or .P file
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+
     /// At the end, report values outside their signatures, scalar methods with two values,
     /// blocked inheritance, cycles of classes, and PathLP's broken constraints
     #[arg(long)]
@@ -54,9 +65,25 @@ struct Arguments {
 
     #[command(flatten)]
     engine: EngineFlags,
+
+    #[command(flatten)]
+    data: DataFlags,
 }
 
 fn main() -> ExitCode {
-    let Arguments { files, queries, lang, check, stats, profile, engine } = Arguments::parse();
-    Run { files, queries, language: lang, options: engine.into(), check, stats, profile }.execute()
+    let Arguments { files, queries, lang, format, save, check, stats, profile, engine, data } =
+        Arguments::parse();
+    Run {
+        files,
+        queries,
+        language: lang,
+        options: engine.into(),
+        data,
+        format,
+        save,
+        check,
+        stats,
+        profile,
+    }
+    .execute()
 }

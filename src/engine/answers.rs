@@ -6,28 +6,30 @@ use std::fmt;
 use bumpalo::Bump;
 use flora_compiler::Language;
 use flora_format::Term;
-use flora_vm::{LoadedGoal, Machine, Outcome, Truth};
+use flora_vm::{LoadedGoal, Machine, Outcome, Truth, Value};
 use rustc_hash::FxHashMap;
 
+use super::host::Fault;
 use super::order::standard_order;
+use crate::output::AnswerWriter;
 
 /// What keeping and sorting an answer costs, beside its values.
 const ANSWER_BYTES: usize = 160;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Answer {
+pub struct WrittenAnswer {
     /// One for each of the query's variables.
     pub values: Vec<String>,
     pub truth: Truth,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Answers {
+pub struct WrittenAnswers {
     pub variables: Vec<String>,
-    pub rows: Vec<Answer>,
+    pub rows: Vec<WrittenAnswer>,
 }
 
-impl Answers {
+impl WrittenAnswers {
     /// True if some answer is, undefined if all are, and `None` if there is none.
     pub fn truth(&self) -> Option<Truth> {
         self.rows.iter().map(|answer| answer.truth).max()
@@ -42,7 +44,7 @@ impl Answers {
     }
 }
 
-impl Answer {
+impl WrittenAnswer {
     /// A line for each variable, and an empty one. With no variables it is nothing.
     pub fn shown(&self, variables: &[String]) -> impl fmt::Display {
         fmt::from_fn(move |f| {
@@ -58,7 +60,7 @@ impl Answer {
     }
 }
 
-impl fmt::Display for Answers {
+impl fmt::Display for WrittenAnswers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.rows.iter().try_for_each(|answer| answer.shown(&self.variables).fmt(f))?;
         writeln!(f, "{}", self.verdict())
@@ -66,7 +68,7 @@ impl fmt::Display for Answers {
 }
 
 /// Sees a query's variables and a new answer, and says whether to look for more.
-pub type WantsMore<'a> = &'a mut dyn FnMut(&[String], &Answer) -> bool;
+pub type WantsMore<'a> = &'a mut dyn FnMut(&[String], &WrittenAnswer) -> bool;
 
 /// Runs a goal until it has no more answers, or `limit` distinct ones.
 pub fn collect(
@@ -75,7 +77,7 @@ pub fn collect(
     language: Language,
     limit: Option<usize>,
     mut wants_more: Option<WantsMore<'_>>,
-) -> Outcome<Answers> {
+) -> Outcome<WrittenAnswers> {
     let (kept, mut scratch) = (Bump::new(), Bump::new());
     // Written values read back as the same terms, so they tell answers apart.
     let mut found = FxHashMap::<Vec<String>, (Truth, &[Term<'_>])>::default();
@@ -101,7 +103,7 @@ pub fn collect(
                 let is_enough = wants_more.as_mut().is_some_and(|wants_more| {
                     // What the program has written comes first. A failure shows at the next flush.
                     let _ = machine.yield_output();
-                    !wants_more(&goal.shown, &Answer { values: new.key().clone(), truth })
+                    !wants_more(&goal.shown, &WrittenAnswer { values: new.key().clone(), truth })
                 });
                 text_bytes += ANSWER_BYTES
                     + new
@@ -123,6 +125,41 @@ pub fn collect(
     machine.close(query);
     let mut found: Vec<_> = found.into_iter().collect();
     found.sort_unstable_by(|(_, (_, left)), (_, (_, right))| standard_order(left, right));
-    let rows = found.into_iter().map(|(values, (truth, _))| Answer { values, truth }).collect();
-    Ok(Answers { variables: goal.shown.clone(), rows })
+    let rows =
+        found.into_iter().map(|(values, (truth, _))| WrittenAnswer { values, truth }).collect();
+    Ok(WrittenAnswers { variables: goal.shown.clone(), rows })
+}
+
+/// Writes each distinct answer of a goal as it is found.
+pub fn stream(
+    machine: &mut Machine,
+    goal: &LoadedGoal,
+    language: Language,
+    limit: Option<usize>,
+    writer: &AnswerWriter,
+) -> Result<(), Fault> {
+    let (mut open, heading) = (machine.open_distinct(goal, &[], limit)?, writer.begin(&goal.shown));
+    let written = loop {
+        let (values, truth) = match machine.next_distinct(&mut open) {
+            Ok(Some(answer)) => answer,
+            Ok(None) => break writer.end(&heading),
+            Err(exception) => {
+                // The exception says more than a failure to write what came before it.
+                let (_, query) = (writer.flush(), machine.close_distinct(open));
+                return Err(machine.close_after(query, exception).into());
+            }
+        };
+        let spell = |value: &Value| {
+            let (arena, mut text) = (Bump::new(), String::new());
+            let term = value.term(&arena).expect("the machine has kept to the same depth");
+            language.write_value(&mut text, term, &[], &machine.syntax().operators);
+            text
+        };
+        if let Err(error) = writer.write(&heading, &values, truth, spell) {
+            break Err(error);
+        }
+    };
+    let query = machine.close_distinct(open);
+    machine.close(query);
+    Ok(written?)
 }

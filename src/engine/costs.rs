@@ -22,13 +22,13 @@ const MOST_ROWS: usize = 10;
 const WIDEST: usize = 72;
 
 /// Has samples taken until it is dropped.
-pub struct Sampler {
+pub(crate) struct Sampler {
     _running: Sender<()>,
 }
 
 impl Engine {
     /// Starts to note where the time goes.
-    pub fn start_profile(&mut self) -> Sampler {
+    pub(crate) fn start_profile(&mut self) -> Sampler {
         self.machine.start_profile();
         let ((running, stopped), machine) = (mpsc::channel(), self.interrupter());
         thread::spawn(move || {
@@ -40,7 +40,7 @@ impl Engine {
     }
 
     /// Ends the profile, and gives it as two tables: by what was called, and by line.
-    pub fn finish_profile(&mut self, _: Sampler) -> String {
+    pub(crate) fn finish_profile(&mut self, _: Sampler) -> String {
         let mut callees: BTreeMap<String, Duration> = BTreeMap::new();
         let mut lines: BTreeMap<(Arc<str>, u32), Duration> = BTreeMap::new();
         for (activity, time) in self.machine.finish_profile() {
@@ -69,7 +69,7 @@ impl Engine {
     }
 
     /// The time, the memory and the largest tables, as text.
-    pub fn statistics(&self, elapsed: Duration) -> String {
+    pub(crate) fn statistics(&self, elapsed: Duration) -> String {
         let mut out = format!("\nTime     {:.3} s", elapsed.as_secs_f64());
         if let Some(time) = processor_time() {
             _ = write!(out, ", and {:.3} s of processor time", time.as_secs_f64());

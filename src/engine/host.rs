@@ -11,14 +11,20 @@ use flora_compiler::{
 };
 use flora_format::object::{Inclusion, Verified};
 use flora_format::{NIL, Offset, Term};
-use flora_vm::{Exception, Host, Load, LoadRequest, Machine, Origin, Outcome, UnitId, Warning};
+use flora_vm::{
+    Exception, Host, Load, LoadRequest, Loaded, LoadedGoal, Machine, Origin, Outcome, Signal,
+    UnitId, Warning,
+};
 
 use super::check::Statements;
 use super::pathlp::{self, Kept};
 use super::undefined::{Methods, Site, Undefined};
-use super::{Answers, EngineOptions, Listener, Stop, WantsMore, answers, messages};
+use super::{EngineOptions, Listener, WantsMore, WrittenAnswer, WrittenAnswers, answers, messages};
+use crate::Error;
+use crate::database::{Address, Database};
+use crate::program::verified;
 use crate::report::Report;
-use crate::source::read_text;
+use crate::source::read_data;
 
 /// What messages call the text of a query.
 pub const QUERY: &str = "<query>";
@@ -27,7 +33,7 @@ pub const QUERY: &str = "<query>";
 pub enum Fault {
     /// Nothing caught this. The machine has not run since.
     Thrown(Exception),
-    Stopped(Stop),
+    Stopped(Error),
 }
 
 impl From<Exception> for Fault {
@@ -38,7 +44,7 @@ impl From<Exception> for Fault {
 
 impl From<Report> for Fault {
     fn from(report: Report) -> Fault {
-        Fault::Stopped(Stop::Error(report))
+        Fault::Stopped(Error::Failed(report))
     }
 }
 
@@ -50,7 +56,7 @@ impl From<io::Error> for Fault {
 
 /// A source, as messages need it.
 pub(super) enum Text {
-    Held(String),
+    Held(Arc<str>),
     /// Read again only when there is something to show.
     OnDisk(PathBuf),
     Unknown,
@@ -79,6 +85,7 @@ pub(super) struct Files {
     pub goal_arguments: Vec<(PathBuf, GoalArguments)>,
     pub statements: Statements,
     pub methods: Methods,
+    pub databases: HashMap<Address, Database>,
 }
 
 pub struct Workspace {
@@ -114,37 +121,75 @@ impl Workspace {
         if self.files().pathlp.hides_warnings {
             compiled.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
         }
-        if !compiled.diagnostics.is_empty() {
-            let reports = Report::of_diagnostics(source, &compiled.included, compiled.diagnostics);
-            self.listener.reports(reports.collect());
+        let reports: Vec<_> =
+            Report::of_diagnostics(source, &compiled.included, compiled.diagnostics).collect();
+        if !reports.is_empty() && (compiled.object.is_some() || self.listener.hears_rejections()) {
+            self.listener.reports(reports.clone());
         }
-        let object = compiled.object.ok_or(Fault::Stopped(Stop::Rejected))?;
-        let faulty = |error| {
-            Report::error(format!("the compiler made unsound code of `{}`: {error}", source.name))
-        };
-        Ok(object.verify().map_err(faulty)?)
+        Ok(verified(compiled.object.ok_or(Fault::Stopped(Error::Rejected(reports)))?)?)
     }
 
-    pub fn query(
+    /// The caller unloads the unit when the query is over.
+    pub(super) fn load_query(
+        &self,
+        machine: &mut Machine,
+        text: &str,
+        language: Language,
+        parameters: Vec<String>,
+    ) -> Result<(UnitId, LoadedGoal), Fault> {
+        let source = Source { name: QUERY, text, language };
+        let object = self.accept(
+            source,
+            Compiler { parameters, ..self.compiler(machine) }.compile_query(source),
+        )?;
+        self.note_query_text(text, language);
+        self.follow_databases(machine);
+        self.files().methods.note_query(text, &object);
+        let current = self.files().pathlp.module.clone().filter(|_| language == Language::PathLp);
+        let module = current.as_deref().unwrap_or("user");
+        let Loaded { unit, goals, .. } =
+            machine.load(&object, Load { module, source: Some(QUERY) })?;
+        let Some(goal) = goals.into_iter().next() else {
+            machine.unload(unit);
+            return Err(Report::error("the query is empty").into());
+        };
+        Ok((unit, goal))
+    }
+
+    /// Messages about a query quote this one.
+    pub(super) fn note_query_text(&self, text: &str, language: Language) {
+        let known = KnownSource { text: Text::Held(text.into()), language, included: Vec::new() };
+        self.files().sources.insert(QUERY.to_owned(), known);
+    }
+
+    pub fn ask(
         &self,
         machine: &mut Machine,
         text: &str,
         language: Language,
         wants_more: Option<WantsMore<'_>>,
-    ) -> Result<Answers, Fault> {
-        let source = Source { name: QUERY, text, language };
-        let object = self.accept(source, self.compiler(machine).compile_query(source))?;
-        self.note_source(&object, Text::Held(text.into()));
-        self.files().methods.note_query(text, &object);
-        let current = self.files().pathlp.module.clone().filter(|_| language == Language::PathLp);
-        let module = current.as_deref().unwrap_or("user");
-        let loaded = machine.load(&object, Load { module, source: Some(QUERY) })?;
-        let answers = loaded
-            .goals
-            .first()
-            .map(|goal| answers::collect(machine, goal, language, self.options.limit, wants_more));
-        machine.unload(loaded.unit);
-        Ok(answers.ok_or_else(|| Report::error("the query is empty"))??)
+    ) -> Result<WrittenAnswers, Fault> {
+        let (unit, goal) = self.load_query(machine, text, language, Vec::new())?;
+        let answers = answers::collect(machine, &goal, language, self.options.limit, wants_more);
+        machine.unload(unit);
+        Ok(answers?)
+    }
+
+    pub(super) fn print(
+        &self,
+        machine: &mut Machine,
+        goal: &LoadedGoal,
+        language: Language,
+    ) -> Result<(), Fault> {
+        if let Some(writer) = &self.options.writer {
+            return answers::stream(machine, goal, language, self.options.limit, writer);
+        }
+        let mut show =
+            |variables: &[String], answer: &WrittenAnswer| self.listener.found(variables, answer);
+        let wants_more = self.listener.takes_each_answer().then_some(&mut show as WantsMore<'_>);
+        let answers = answers::collect(machine, goal, language, self.options.limit, wants_more)?;
+        machine.yield_output()?;
+        Ok(self.listener.answers(&answers)?)
     }
 
     pub(super) fn located(&self, report: Report, origin: Option<&Origin>) -> Report {
@@ -188,8 +233,8 @@ impl Workspace {
     /// The text of a source, if it is at hand.
     pub fn text(&self, source: &str) -> Option<String> {
         match &self.files().sources.get(source)?.text {
-            Text::Held(text) => Some(text.clone()),
-            Text::OnDisk(path) => read_text(path).ok(),
+            Text::Held(text) => Some(text.to_string()),
+            Text::OnDisk(path) => read_data(path).ok(),
             Text::Unknown => None,
         }
     }
@@ -217,18 +262,20 @@ impl Workspace {
         messages::Context { machine, language: language.unwrap_or(Language::Prolog) }
     }
 
-    pub fn explain(&self, machine: &Machine, fault: Fault) -> Stop {
+    pub fn explain(&self, machine: &mut Machine, fault: Fault) -> Error {
         let exception = match fault {
             Fault::Stopped(stop) => return stop,
             Fault::Thrown(exception) => exception,
         };
-        machine.exit_status(exception).map(Stop::Halted).unwrap_or_else(|| {
+        machine.exit_status(exception).map(Error::Halted).unwrap_or_else(|| {
+            let ball = machine.ball_value(exception).map(Box::new);
             let (arena, origin) = (Bump::new(), machine.thrown_at());
             let mut report = self.context(machine, origin).error(machine.ball(exception, &arena));
             for Origin { source, place } in machine.backtrace().iter().map(|it| self.original(it)) {
                 report.notes.push(format!("called from {source}:{}:{}", place.line, place.column));
             }
-            Stop::Error(self.located(report, origin))
+            report.ball = ball;
+            Error::Failed(self.located(report, origin))
         })
     }
 
@@ -236,10 +283,14 @@ impl Workspace {
     fn raise(&self, machine: &mut Machine, fault: Fault, file: Term<'_>) -> Exception {
         match fault {
             Fault::Thrown(exception) => exception,
-            Fault::Stopped(Stop::Halted(status)) => machine.halt(status),
-            Fault::Stopped(stop) => {
-                if let Stop::Error(report) = stop {
-                    self.listener.reports(vec![report]);
+            Fault::Stopped(Error::Halted(status)) => machine.halt(status),
+            Fault::Stopped(error) => {
+                match error {
+                    Error::Failed(report) => self.listener.reports(vec![report]),
+                    Error::Rejected(reports) if !self.listener.hears_rejections() => {
+                        self.listener.reports(reports)
+                    }
+                    _ => {}
                 }
                 throw(machine, "load_error", &[file])
             }
@@ -264,7 +315,19 @@ impl Host for Workspace {
     fn serve(&self, machine: &mut Machine, request: Term<'_>) -> Outcome<String> {
         let subject = request.args().first().copied().unwrap_or(request);
         let subject = if let &[only, Term::Atom(NIL, _)] = subject.args() { only } else { subject };
-        self.serve_pathlp(machine, request).map_err(|fault| self.raise(machine, fault, subject))
+        let reply = match request.view() {
+            Some(("outside", &[request])) => {
+                self.serve_outside(machine, request).map(|()| String::new())
+            }
+            _ => self.serve_pathlp(machine, request),
+        };
+        reply.map_err(|fault| self.raise(machine, fault, subject))
+    }
+
+    fn poll(&self) -> Option<Signal> {
+        // An answer must not wait in the buffer for the next. A failure shows at the next flush.
+        self.options.writer.iter().for_each(|writer| _ = writer.flush());
+        self.listener.poll()
     }
 
     fn warn(&self, machine: &mut Machine, Warning { term, origin }: Warning<'_>) {

@@ -11,9 +11,11 @@ use flora_vm::{Area, Load, LoadRequest, Loaded, LoadedGoal, Machine, Origin, Out
 
 use super::host::{Fault, KnownSource, QUERY, Text, Workspace, throw};
 use super::pathlp::Kept;
-use super::{Answer, WantsMore, answers, library};
+use super::{answers, library};
+use crate::Program;
 use crate::batch::write_files;
 use crate::module_path::ModulePath;
+use crate::progress::Progress;
 use crate::report::Report;
 use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object};
 
@@ -52,7 +54,7 @@ impl Workspace {
         self.load_into((module, Area::Static), machine, path, false)
     }
 
-    fn load_into(
+    pub(super) fn load_into(
         &self,
         (module, area): (&str, Area),
         machine: &mut Machine,
@@ -84,10 +86,10 @@ impl Workspace {
                 );
             }
             let compiler = Compiler { equality, ..self.compiler(machine) };
-            (
-                self.accept(file.source(), compiler.compile(file.source()))?,
-                Text::OnDisk(path.into()),
-            )
+            let progress = Progress::start(path, self.options.shows_progress);
+            let compiled = compiler.compile(file.source());
+            drop(progress);
+            (self.accept(file.source(), compiled)?, Text::OnDisk(path.into()))
         } else {
             let object = read_object(path)?;
             key.set_extension(Path::new(&object.source).extension().unwrap_or_default());
@@ -110,6 +112,29 @@ impl Workspace {
     pub fn load_text(&self, machine: &mut Machine, source: Source<'_>) -> Result<(), Fault> {
         let (key, object) = (source.name.into(), self.compile_text(machine, source)?.into());
         self.install(machine, key, object, ("user", Area::Static), source.language, Goals::Run)
+    }
+
+    pub(super) fn load_program(
+        &self,
+        machine: &mut Machine,
+        program: &Program,
+    ) -> Result<Language, Fault> {
+        let language = self
+            .note_source(&program.object, program.text.clone().map_or(Text::Unknown, Text::Held));
+        let path = PathBuf::from(&program.object.source);
+        // Its imports and its data are sought beside it.
+        if !self.files().paths.contains(&path) {
+            self.files().paths.push(path.clone());
+        }
+        self.install(
+            machine,
+            identity(&path),
+            program.object.clone(),
+            ("user", Area::Static),
+            language,
+            Goals::Run,
+        )?;
+        Ok(language)
     }
 
     pub(super) fn compile_text(
@@ -196,16 +221,11 @@ impl Workspace {
         source: &Arc<str>,
         language: Language,
     ) -> Result<(), Fault> {
-        let limit = self.options.limit.filter(|_| goal.is_printed);
-        let mut show =
-            |variables: &[String], answer: &Answer| self.listener.found(variables, answer);
-        let is_waiting = goal.is_printed && self.listener.takes_each_answer();
-        let wants_more = is_waiting.then_some(&mut show as WantsMore<'_>);
-        let answers = answers::collect(machine, goal, language, limit, wants_more)?;
+        self.follow_databases(machine);
         if goal.is_printed {
-            machine.yield_output()?;
-            self.listener.answers(&answers)?;
-        } else if answers.truth().is_none() {
+            return self.print(machine, goal, language);
+        }
+        if answers::collect(machine, goal, language, None, None)?.truth().is_none() {
             let origin = Origin { source: source.clone(), place: goal.place };
             self.listener
                 .reports(vec![self.located(Report::warning("this goal failed"), Some(&origin))]);
@@ -234,6 +254,23 @@ impl Workspace {
             .chain(files.paths.iter().rev().map(PathBuf::as_path))
             .chain([Path::new(QUERY)]);
         importers.find_map(|importer| self.options.modules.find(name, importer))
+    }
+
+    /// The first of these files beside the one that asks, in the current folder, in those of `-I`,
+    /// or beside any that is loaded.
+    pub(super) fn find_file(&self, machine: &Machine, names: &[String]) -> Option<PathBuf> {
+        let files = self.files();
+        let caller =
+            machine.caller().and_then(|origin| match &files.sources.get(&*origin.source)?.text {
+                Text::OnDisk(path) => path.parent(),
+                _ => None,
+            });
+        let given = self.options.modules.folders.iter().map(PathBuf::as_path);
+        let others = files.paths.iter().rev().filter_map(|path| path.parent());
+        let folders = caller.into_iter().chain([Path::new("")]).chain(given).chain(others);
+        folders
+            .flat_map(|folder| names.iter().map(|name| folder.join(name)))
+            .find(|path| path.is_file())
     }
 
     fn compile_file(&self, machine: &Machine, path: &Path, equality: bool) -> Result<(), Fault> {
@@ -277,7 +314,7 @@ impl Workspace {
         let loaded_into = |machine: &Machine| {
             let (files, file) = (self.files(), identity(&path));
             let known = files.units.get(files.keys.get(&file).unwrap_or(&file)).cloned();
-            known.filter(|&(unit, _)| machine.has_unit(unit)).map(|(_, module)| module)
+            known.filter(|&(unit, _)| machine.area_of(unit).is_some()).map(|(_, module)| module)
         };
         if again || loaded_into(machine).is_none() {
             let equality = equality.unwrap_or_else(|| was_compiled_with_equality(&path));
@@ -311,7 +348,7 @@ fn library_directories(machine: &mut Machine) -> Outcome<Vec<PathBuf>> {
 }
 
 /// The same for every way of naming a file.
-fn identity(path: &Path) -> PathBuf {
+pub(super) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.into())
 }
 

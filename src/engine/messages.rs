@@ -2,7 +2,7 @@
 
 use flora_compiler::{Language, has_formula, spell_goal, write_goal};
 use flora_format::Term;
-use flora_vm::Machine;
+use flora_vm::{MAX_DEPTH, Machine};
 
 use crate::report::Report;
 
@@ -206,6 +206,13 @@ impl Context<'_> {
                 self.value(module)
             ))
             .with_hint("its `:- export` must list the same class, method, arrow and types"),
+            ("data_error", &[Term::Atom(message, _)]) => Report::error(message),
+            ("foreign_error", &[Term::Atom(message, _)]) => {
+                Report::error(format!("in `{}`: {message}", self.value(context)))
+            }
+            ("representation_error", [Term::Atom("value_depth", _)]) => Report::error(format!(
+                "a term is nested more than {MAX_DEPTH} deep, so it cannot be passed as a value"
+            )),
             ("load_error", &[name]) => {
                 Report::error(format!("`{}` cannot be loaded", self.value(name)))
             }

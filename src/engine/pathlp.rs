@@ -12,7 +12,7 @@ use flora_vm::{Area, Machine};
 use super::host::{Fault, Text, Workspace, throw};
 use super::loading::Goals;
 use super::messages::Context;
-use super::{Engine, Stop};
+use super::{Engine, Error};
 use crate::batch::write_files;
 use crate::source::{LIBRARY_EXTENSION, SourceFile, is_object};
 use crate::terminal;
@@ -106,7 +106,9 @@ impl Workspace {
         let before = self.files().kept.clone();
         self.files().pathlp.loads += 1;
         let outcome = change(machine);
-        if let Err(Fault::Thrown(_) | Fault::Stopped(Stop::Error(_) | Stop::Rejected)) = outcome {
+        if let Err(Fault::Thrown(_) | Fault::Stopped(Error::Failed(_) | Error::Rejected(_))) =
+            outcome
+        {
             let now = self.files().kept.clone();
             let is_among = |file: &Kept, files: &[Kept]| {
                 files.iter().any(|it| Arc::ptr_eq(&it.object, &file.object))
@@ -175,28 +177,12 @@ impl Workspace {
         Ok((name.into(), object, language))
     }
 
-    /// Beside the file that asks, in the current folder, in those of `-I`, or beside any loaded file.
     fn find_named(&self, machine: &mut Machine, name: &str) -> Result<PathBuf, Fault> {
-        let found = {
-            let files = self.files();
-            let caller = machine.caller().and_then(|origin| {
-                match &files.sources.get(&*origin.source)?.text {
-                    Text::OnDisk(path) => path.parent(),
-                    _ => None,
-                }
-            });
-            let given = self.options.modules.folders.iter().map(PathBuf::as_path);
-            let others = files.paths.iter().rev().filter_map(|path| path.parent());
-            let mut names = vec![name.to_owned()];
-            if !name.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.contains(&extension))
-            {
-                names.splice(..0, EXTENSIONS.map(|extension| format!("{name}.{extension}")));
-            }
-            let folders = caller.into_iter().chain([Path::new("")]).chain(given).chain(others);
-            folders
-                .flat_map(|folder| names.iter().map(|name| folder.join(name)))
-                .find(|path| path.is_file())
-        };
+        let mut names = vec![name.to_owned()];
+        if !name.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.contains(&extension)) {
+            names.splice(..0, EXTENSIONS.map(|extension| format!("{name}.{extension}")));
+        }
+        let found = self.find_file(machine, &names);
         found.ok_or_else(|| {
             throw(machine, "existence_error", &["source_sink", name].map(Term::atom)).into()
         })
@@ -218,12 +204,12 @@ fn read_source(path: &Path) -> Result<SourceFile, Fault> {
 }
 
 impl Engine {
-    pub fn has_failed_test(&self) -> bool {
+    pub(crate) fn has_failed_test(&self) -> bool {
         self.workspace.files().pathlp.has_failed_test
     }
 
     /// The files that are loaded stay within reach.
-    pub fn change_directory(&mut self, folder: &Path) -> std::io::Result<()> {
+    pub(crate) fn change_directory(&mut self, folder: &Path) -> std::io::Result<()> {
         let files = &mut *self.workspace.files();
         let on_disk = files.sources.values_mut().filter_map(|source| match &mut source.text {
             Text::OnDisk(path) => Some(path),
@@ -236,7 +222,7 @@ impl Engine {
     }
 
     /// Runs the stability check, if any PathLP is loaded, and gives the number of broken constraints.
-    pub(super) fn check_stability(&mut self) -> Result<usize, Stop> {
+    pub(super) fn check_stability(&mut self) -> Result<usize, Error> {
         if self.workspace.files().pathlp.module.is_none() {
             return Ok(0);
         }

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use crate::run::withdraw_ctrl_c;
 use crate::terminal::{self, Line, Vocabulary};
-use crate::{Engine, Language, Stop};
+use crate::{Engine, Error, Language};
 
 /// What differs between the shells.
 trait Conversation {
@@ -23,7 +23,7 @@ trait Conversation {
     /// Obeys a command that needs no terminator, and takes it out of its line.
     fn take_command(&mut self, _line: &mut String) {}
 
-    fn obey(&mut self, sentence: &str) -> Result<(), Stop>;
+    fn obey(&mut self, sentence: &str) -> Result<(), Error>;
 }
 
 /// Obeys sentences until the input ends. The error is the status of `halt`.
@@ -62,11 +62,11 @@ fn print(text: &str) -> io::Result<()> {
 }
 
 /// Reports an error and goes on. Only `halt` ends the shell, with its status.
-fn survive(outcome: Result<(), Stop>) -> Result<(), i64> {
+fn survive(outcome: Result<(), Error>) -> Result<(), i64> {
     match outcome {
-        Err(Stop::Halted(status)) => return Err(status),
-        Err(Stop::Error(report)) => report.print(),
-        Ok(()) | Err(Stop::Rejected) => {}
+        Err(Error::Halted(status)) => return Err(status),
+        Err(Error::Failed(report)) => report.print(),
+        Ok(()) | Err(Error::Rejected(_)) => {}
     }
     Ok(())
 }

@@ -7,8 +7,10 @@ use std::time::Duration;
 use std::{env, io, thread};
 
 use fastrand::Rng;
-use flora::report::Report;
-use flora::{Answer, Answers, Engine, EngineOptions, Language, Listener, Signal, Truth};
+use flora::Report;
+use flora::{
+    Engine, EngineOptions, Language, Listener, Signal, Truth, WrittenAnswer, WrittenAnswers,
+};
 
 use crate::logic::Name;
 
@@ -71,7 +73,7 @@ pub struct Session {
 struct ErrorsOnly;
 
 impl Listener for ErrorsOnly {
-    fn answers(&self, _: &Answers) -> io::Result<()> {
+    fn answers(&self, _: &WrittenAnswers) -> io::Result<()> {
         Ok(())
     }
 
@@ -84,12 +86,12 @@ impl Listener for ErrorsOnly {
 impl Trial<'_> {
     pub fn start(&mut self) -> Session {
         self.transcript += &format!("% {:?}, {:?}\n", self.options.compiler, self.options.machine);
-        let mut engine = Engine::new(self.options.clone(), Arc::new(ErrorsOnly));
+        let mut engine = Engine::with_options(self.options.clone(), Arc::new(ErrorsOnly));
         // Tracing must change no answer.
         if cfg!(unix) && self.seed % 16 == 15 {
             let trace = "debug_ctl(prompt, off), debug_ctl(redirect, '/dev/null'), trace";
             self.transcript += &format!("%? {trace}.\n");
-            engine.query(trace, Language::Prolog).expect("tracing starts");
+            engine.ask(trace, Language::Prolog).expect("tracing starts");
         }
         let (interrupter, (leash, watchdog)) = (engine.interrupter(), mpsc::channel());
         thread::spawn(move || {
@@ -105,10 +107,9 @@ impl Trial<'_> {
         session.engine.load_text(name, text, language).expect("the program loads");
     }
 
-    pub fn ask(&mut self, session: &mut Session, query: &str) -> Answers {
+    pub fn ask(&mut self, session: &mut Session, query: &str) -> WrittenAnswers {
         self.transcript += &format!("%? {query}.\n");
-        let answers =
-            session.engine.query(query, session.engine.language()).expect("the query runs");
+        let answers = session.engine.ask(query, session.engine.language()).expect("the query runs");
         for line in lines(&answers) {
             self.transcript += &format!("%= {line}\n");
         }
@@ -145,15 +146,15 @@ impl Drop for Trial<'_> {
     }
 }
 
-pub fn answers(variables: &[Name], rows: &BTreeMap<Vec<Name>, Truth>) -> Answers {
+pub fn answers(variables: &[Name], rows: &BTreeMap<Vec<Name>, Truth>) -> WrittenAnswers {
     let owned = |names: &[Name]| names.iter().map(|&name| name.to_owned()).collect();
-    let rows = rows.iter().map(|(values, &truth)| Answer { values: owned(values), truth });
-    Answers { variables: owned(variables), rows: rows.collect() }
+    let rows = rows.iter().map(|(values, &truth)| WrittenAnswer { values: owned(values), truth });
+    WrittenAnswers { variables: owned(variables), rows: rows.collect() }
 }
 
 /// Answers as a case spells them.
-fn lines(answers: &Answers) -> Vec<String> {
-    let line = |Answer { values, truth }: &Answer| {
+fn lines(answers: &WrittenAnswers) -> Vec<String> {
+    let line = |WrittenAnswer { values, truth }: &WrittenAnswer| {
         let pairs = answers.variables.iter().zip(values);
         let bindings: Vec<_> = pairs.map(|(name, value)| format!("{name} = {value}")).collect();
         match (bindings.is_empty(), truth) {

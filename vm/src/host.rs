@@ -4,7 +4,7 @@ use bumpalo::Bump;
 use flora_format::Term;
 use flora_format::object::Verified;
 
-use crate::{Area, Machine, Origin, Outcome};
+use crate::{Area, Machine, Origin, Outcome, Signal};
 
 pub trait Host: Send + Sync {
     /// Compiles `Head :- Body` to one definition of one code entry, or says why it cannot.
@@ -20,6 +20,9 @@ pub trait Host: Send + Sync {
 
     /// `'$host'(Request, Reply)`: what the library of a language needs done outside the machine.
     fn serve(&self, machine: &mut Machine, request: Term<'_>) -> Outcome<String>;
+
+    /// Is called on the machine's thread, soon after a [request](crate::Interrupter::request_poll).
+    fn poll(&self) -> Option<Signal>;
 
     /// The text of a compound that stands for a value of the user's language, for `write/1`.
     fn portray(&self, term: Term<'_>, variables: &[&str]) -> Option<String>;

@@ -10,6 +10,7 @@ mod arithmetic;
 mod builtins;
 mod code;
 mod debugger;
+mod foreign;
 mod host;
 mod machine;
 mod program;
@@ -21,9 +22,10 @@ pub use allocator::Allocator;
 pub use arithmetic::{Number, functions};
 pub use builtins::{Builtin, builtins, peak_memory, processor_time, shell_command};
 pub use debugger::{Call, Debugger, Excerpt, Goal, Port, Ticket};
+pub use foreign::{Foreign, ForeignError, MAX_DEPTH, Reply, Solutions, Value, c};
 pub use host::{Host, LoadRequest, Warning};
 pub use machine::{
-    Activity, Exception, Indicator, Interrupter, Machine, MemoryUse, Origin, Outcome, Query,
-    Settings, Signal, TableUse, Truth,
+    Activity, DistinctQuery, Exception, Indicator, Interrupter, Machine, MemoryUse, Origin,
+    Outcome, Query, Settings, Signal, TableUse, Truth,
 };
 pub use program::{Area, Load, Loaded, LoadedGoal, UnitId};

@@ -48,7 +48,8 @@ pub fn query<'a>(
     if let Some(sentence) = Reader::new(text).query(&Bump::new(), diagnostics) {
         lowering.sentence(&sentence);
     }
-    let program = lowering.finish(diagnostics);
+    let mut program = lowering.finish(diagnostics);
+    program.expose_parameters(arena, compiler);
     translate(arena, program, compiler.options, diagnostics)
 }
 

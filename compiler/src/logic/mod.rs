@@ -27,10 +27,11 @@ pub(crate) use ir::{
 };
 pub use outline::{Method, Outline};
 pub(crate) use transactions::{TRANSACTION, transactional_predicate};
+pub use wrapper::Stated;
 pub(crate) use wrapper::unwrap_goal;
 
 use crate::data::Unit;
-use crate::{Diagnostics, Options};
+use crate::{Compiler, Diagnostics, Options};
 
 /// Spells a ground term as the source's language does, for messages.
 pub(crate) type Spell = fn(Term<'_>) -> String;
@@ -56,6 +57,23 @@ pub(crate) fn translate<'a>(
     cuts::order_cut_methods(arena, &mut program, diagnostics);
     computed::mark_computed_methods(arena, &mut program);
     specialize::specialize(arena, program, options)
+}
+
+impl<'a> Program<'a> {
+    /// Makes the query's parameters arguments of its goal, wherever they occur.
+    pub(crate) fn expose_parameters(&mut self, arena: &'a Bump, compiler: &Compiler) {
+        for sentence in &mut self.sentences {
+            let Sentence::Query(Query { shown, variables, .. }) = sentence else { continue };
+            let mut all = shown.to_vec();
+            for (number, name) in (0..).zip(*variables) {
+                let is_known = |&known: &u32| variables[known as usize] == *name;
+                if compiler.is_parameter(name) && !all.iter().any(is_known) {
+                    all.push(number);
+                }
+            }
+            *shown = arena.alloc_slice_copy(&all);
+        }
+    }
 }
 
 /// Runs one level of a recursion over user input, on a new stack if this one is nearly full.

@@ -14,8 +14,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Arrow;
 
 /// The predicates that bring in clauses from elsewhere.
-const LOADERS: &str =
-    "consult reconsult ensure_loaded load_dyn load_dync flload flconsult dynload dynconsult";
+const LOADERS: &str = "consult reconsult ensure_loaded load_dyn load_dync flload flconsult dynload dynconsult \
+     load_objects load_rdf";
 
 /// A method's skeleton. `None` stands for any name, or any number of arguments.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -161,3 +161,27 @@ fn unwrap_method<'a>(
     };
     Some((name, arena.alloc_slice_copy(&args)))
 }
+
+/// A kind of fact about two objects, for those who make rows without the compiler.
+#[derive(Clone, Copy)]
+pub enum Stated<'a> {
+    Scalar(&'a str),
+    Set(&'a str),
+    Member,
+    Subclass,
+}
+
+impl Stated<'_> {
+    /// The name of the predicate that holds such facts.
+    pub fn predicate(self) -> String {
+        let method =
+            |symbol, name| Arrow::from_symbol(symbol).map(|arrow| Shape::Method(arrow, name, 0));
+        let shape = match self {
+            Stated::Scalar(name) => method("->", name),
+            Stated::Set(name) => method("->>", name),
+            Stated::Member => Some(Shape::Member),
+            Stated::Subclass => Some(Shape::Subclass),
+        };
+        Wrapper { role: Role::Fact, shape: shape.expect("these are arrows") }.to_string()
+    }
+}

@@ -82,7 +82,8 @@ impl FrontEnd for PathLp {
         {
             lowering.sentence(&sentence);
         }
-        let program = lowering.finish(diagnostics);
+        let mut program = lowering.finish(diagnostics);
+        program.expose_parameters(arena, compiler);
         translate(arena, program, compiler.options, diagnostics)
     }
 

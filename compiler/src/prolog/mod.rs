@@ -40,7 +40,7 @@ impl FrontEnd for Prolog {
         diagnostics: &mut Diagnostics,
     ) -> Unit<'a> {
         match text::read_term(source.text, arena, &compiler.syntax) {
-            Ok(clause) => vec![Clause { term: query(arena, clause), ..clause }].into(),
+            Ok(clause) => vec![Clause { term: query(arena, clause, compiler), ..clause }].into(),
             Err(error) => {
                 diagnostics.push(error.into());
                 Unit::default()
@@ -144,14 +144,14 @@ pub(crate) fn expand<'a>(
 }
 
 /// `:- '$query'(['X' = X, …], Goal)`. The reader numbers variables in order of first appearance.
-fn query<'a>(arena: &'a Bump, clause: Clause<'a>) -> Term<'a> {
+fn query<'a>(arena: &'a Bump, clause: Clause<'a>, compiler: &Compiler) -> Term<'a> {
     let goal = match clause.term.view() {
         Some(("?-" | ":-", &[goal])) => goal,
         _ => clause.term,
     };
     let shown: Vec<_> = (0..)
         .zip(clause.variables)
-        .filter(|(_, name)| !name.starts_with('_'))
+        .filter(|(_, name)| !name.starts_with('_') || compiler.is_parameter(name))
         .map(|(n, name)| Term::apply(arena, "=", &[Term::atom(name), Term::Var(n)], Offset::NONE))
         .collect();
     let shown = Term::list(arena, &shown, Term::NIL);

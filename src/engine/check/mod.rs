@@ -17,7 +17,7 @@ use flora_vm::{Machine, Outcome};
 pub use statements::Statements;
 
 use super::messages::Context;
-use super::{Engine, Stop};
+use super::{Engine, Error};
 use crate::report::Report;
 
 const MODULE: &str = "$closure_check";
@@ -29,7 +29,7 @@ const PATIENCE: Duration = Duration::from_secs(20);
 
 impl Engine {
     /// Tells the listener what is wrong with the knowledge base, and gives the number of violations.
-    pub fn check(&mut self) -> Result<usize, Stop> {
+    pub fn check(&mut self) -> Result<usize, Error> {
         let statements = self.run(|workspace, machine| workspace.statements(machine))?;
         let broken_constraints = self.check_stability()?;
         if statements.are_all_in(Language::PathLp.name()) {
@@ -74,13 +74,13 @@ struct Check<'a> {
 type Attempt<'a> = Result<Option<Term<'a>>, Report>;
 
 impl<'a> Check<'a> {
-    fn note_imports(&mut self, module: &'a str) -> Result<(), Stop> {
+    fn note_imports(&mut self, module: &'a str) -> Result<(), Error> {
         let exporters: Vec<_> = self.statements.exporters(module).map(Term::atom).collect();
         let inputs = [Term::atom(module), Term::list(self.arena, &exporters, Term::NIL)];
-        self.attempt("note_imports", &inputs)?.map(drop).map_err(Stop::Error)
+        self.attempt("note_imports", &inputs)?.map(drop).map_err(Error::Failed)
     }
 
-    fn module(&mut self, module: &'a str) -> Result<(), Stop> {
+    fn module(&mut self, module: &'a str) -> Result<(), Error> {
         let mut heads = self.statements.general_heads(module, self.arena);
         match self.attempt("open_heads", &[Term::atom(module)])? {
             Ok(found) => heads.extend(items(found)),
@@ -88,13 +88,15 @@ impl<'a> Check<'a> {
         }
         let heads = Term::list(self.arena, &heads, Term::NIL);
         let parts = self.attempt("parts", &[Term::atom(module), heads])?;
-        items(parts.map_err(Stop::Error)?).into_iter().try_for_each(|part| self.part(module, part))
+        items(parts.map_err(Error::Failed)?)
+            .into_iter()
+            .try_for_each(|part| self.part(module, part))
     }
 
     /// If the rules raise an error, the facts can still be checked.
-    fn part(&mut self, module: &'a str, part: Term<'a>) -> Result<(), Stop> {
+    fn part(&mut self, module: &'a str, part: Term<'a>) -> Result<(), Error> {
         if let Some(error) = self.within("all", module, part)? {
-            let subject = self.attempt("subject", &[part])?.map_err(Stop::Error)?;
+            let subject = self.attempt("subject", &[part])?.map_err(Error::Failed)?;
             self.tell(wording::not_checked(&self.context(), part, subject.unwrap_or(part), error));
             self.within("facts", module, part)?;
         }
@@ -107,7 +109,7 @@ impl<'a> Check<'a> {
         scope: &'a str,
         module: &'a str,
         part: Term<'a>,
-    ) -> Result<Option<Report>, Stop> {
+    ) -> Result<Option<Report>, Error> {
         let most = Term::Int(self.room.min(self.most_of_a_part).try_into().unwrap_or(i64::MAX));
         let result = self.attempt("check", &[Term::atom(module), part, Term::atom(scope), most])?;
         let Ok(Some(&[Term::Int(violations), Term::Int(all), shown])) =
@@ -123,7 +125,7 @@ impl<'a> Check<'a> {
     }
 
     /// It points at the first of its grounds that a file gives, and lists all those in notes.
-    fn finding(&mut self, module: &'a str, shown: Term<'a>) -> Result<(), Stop> {
+    fn finding(&mut self, module: &'a str, shown: Term<'a>) -> Result<(), Error> {
         let &[finding, truth, grounds] = shown.args() else { return Ok(()) };
         let mut report = wording::finding(&self.context(), module, finding, truth);
         for heads in grounds.list_items().0 {
@@ -146,7 +148,7 @@ impl<'a> Check<'a> {
         &mut self,
         module: &'a str,
         heads: &[Term<'a>],
-    ) -> Result<Option<(&'a str, u32)>, Stop> {
+    ) -> Result<Option<(&'a str, u32)>, Error> {
         for &head in heads {
             for candidate in self.statements.candidates(module, head, self.arena) {
                 let gives = match candidate.clause.filter(|_| head.is_ground()) {
@@ -163,7 +165,7 @@ impl<'a> Check<'a> {
 
     /// Calls a predicate of `closure/check.P` with a variable after `inputs`, for its result. Only
     /// Ctrl-C ends the whole check.
-    fn attempt(&mut self, name: &'a str, inputs: &[Term<'a>]) -> Result<Attempt<'a>, Stop> {
+    fn attempt(&mut self, name: &'a str, inputs: &[Term<'a>]) -> Result<Attempt<'a>, Error> {
         let (arena, mut is_interrupted) = (self.arena, false);
         let last = inputs.iter().flat_map(|input| input.variables()).max();
         let args = [inputs, &[Term::Var(last.map_or(0, |last| last + 1))]].concat();
@@ -178,8 +180,8 @@ impl<'a> Check<'a> {
         });
         match outcome {
             Ok(solution) => Ok(Ok(solution)),
-            Err(Stop::Error(error)) if !is_interrupted => Ok(Err(error)),
-            Err(Stop::Halted(_)) => Ok(Err(Report::error("a rule calls `halt`"))),
+            Err(Error::Failed(error)) if !is_interrupted => Ok(Err(error)),
+            Err(Error::Halted(_)) => Ok(Err(Report::error("a rule calls `halt`"))),
             Err(stop) => Err(stop),
         }
     }

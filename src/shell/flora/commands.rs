@@ -5,7 +5,7 @@ use flora_format::Term;
 use flora_format::text::{Syntax, read_term};
 
 use crate::report::Report;
-use crate::{Language, Stop};
+use crate::{Error, Language};
 
 pub const HELP: &str = "\
 Type a query and end it with a full stop. Tab completes names; Ctrl-C stops a query.
@@ -19,7 +19,7 @@ Type a query and end it with a full stop. Tab completes names; Ctrl-C stops a qu
   one.                 Show answers one by one: `;` asks for the next
   maxerr(N).           Show at most N errors of a file; also maxerr(all), and maxerr to ask
   flora_trace.         Step through each query, until `flora_notrace.`
-  spy(Name).           Stop at a predicate or a method, until `nospy(Name).`
+  spy(Name).           Error at a predicate or a method, until `nospy(Name).`
   abolish_all_tables.  Free the memory of the tables
   end.                 Go to the Prolog top level; `flora_shell.` comes back
   halt.                Leave
@@ -43,7 +43,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn read(sentence: &str) -> Result<Option<Command>, Stop> {
+    pub fn read(sentence: &str) -> Result<Option<Command>, Error> {
         let (arena, sentence) = (Bump::new(), sentence.strip_prefix("?-").unwrap_or(sentence));
         let Some(command) = read_term(sentence, &arena, &Syntax::default())
             .ok()
@@ -61,7 +61,7 @@ impl Command {
             ("maxerr", [Term::Atom("all", _)]) => Command::MostErrors(Some(usize::MAX)),
             ("maxerr", &[Term::Int(most @ 1..)]) => Command::MostErrors(Some(most as usize)),
             ("maxerr", [_]) => {
-                return Err(Stop::Error(Report::error(
+                return Err(Error::Failed(Report::error(
                     "`maxerr` takes a positive number, or `all`",
                 )));
             }
@@ -73,7 +73,7 @@ impl Command {
     }
 }
 
-fn demo(name: Term<'_>, options: Term<'_>) -> Result<Command, Stop> {
+fn demo(name: Term<'_>, options: Term<'_>) -> Result<Command, Error> {
     let Term::Atom(name, _) = name else { return Err(super::demos::unknown()) };
     let spell = |option: &Term<'_>| match option.view()? {
         ("eqlevel", [Term::Int(level @ (0 | 1))]) => Some(format!("eqlevel({level})")),
@@ -82,5 +82,5 @@ fn demo(name: Term<'_>, options: Term<'_>) -> Result<Command, Stop> {
     let (options, tail) = options.list_items();
     let options = options.iter().map(spell).collect::<Option<_>>().filter(|_| tail == Term::NIL);
     let wrong = || Report::error("the options of `rundemo` are `[eqlevel(0)]` and `[eqlevel(1)]`");
-    Ok(Command::Demo { name: name.into(), options: options.ok_or_else(|| Stop::Error(wrong()))? })
+    Ok(Command::Demo { name: name.into(), options: options.ok_or_else(|| Error::Failed(wrong()))? })
 }

@@ -1,6 +1,6 @@
 //! The programs of `examples/` that `rundemo` loads.
 
-use crate::Stop;
+use crate::Error;
 use crate::report::Report;
 
 pub struct Demo {
@@ -43,7 +43,7 @@ pub fn list() -> String {
     DEMOS.iter().map(|demo| format!("  {:<15}{}\n", demo.name, demo.topic)).collect()
 }
 
-pub fn unknown() -> Stop {
+pub fn unknown() -> Error {
     let hint = format!("the demos are: {}", names().collect::<Vec<_>>().join(", "));
-    Stop::Error(Report::error("there is no such demo").with_hint(hint))
+    Error::Failed(Report::error("there is no such demo").with_hint(hint))
 }

@@ -14,10 +14,13 @@ use flora_format::Term;
 use flora_format::text::Syntax;
 
 use super::{Conversation, converse, print, survive};
+use crate::engine::print_answers;
 use crate::report::{Report, has_colour};
-use crate::run::{Console, stop_on_ctrl_c};
+use crate::run::stop_on_ctrl_c;
 use crate::terminal::{self, Line, Vocabulary};
-use crate::{Answer, Answers, Engine, EngineOptions, Language, Listener, Stop, Truth};
+use crate::{
+    Engine, EngineOptions, Error, Language, Listener, Truth, WrittenAnswer, WrittenAnswers,
+};
 
 /// Prints as `florarun` does, up to a number of errors for each file.
 struct Screen {
@@ -25,9 +28,9 @@ struct Screen {
 }
 
 impl Listener for Screen {
-    fn answers(&self, answers: &Answers) -> io::Result<()> {
+    fn answers(&self, answers: &WrittenAnswers) -> io::Result<()> {
         if !has_colour(&io::stdout()) {
-            return Console.answers(answers);
+            return print_answers(answers);
         }
         let colour = match answers.truth() {
             Some(Truth::True) => anstyle::AnsiColor::Green,
@@ -67,7 +70,7 @@ pub struct Shell {
 impl Shell {
     pub fn new(options: EngineOptions) -> Shell {
         let screen = Arc::new(Screen { most_errors: usize::MAX.into() });
-        let engine = Engine::new(options, screen.clone());
+        let engine = Engine::with_options(options, screen.clone());
         stop_on_ctrl_c(engine.interrupter());
         Shell { engine, screen, language: Language::Flora, one_at_a_time: false }
     }
@@ -87,7 +90,7 @@ impl Shell {
     }
 
     /// `options` are those of `flconsult/2`, as text. A name that is no demo's may be a file's.
-    fn run_demo(&mut self, name: &str, options: &[String]) -> Result<(), Stop> {
+    fn run_demo(&mut self, name: &str, options: &[String]) -> Result<(), Error> {
         let Some(demo) = demos::find(name) else {
             self.engine.find(name)?.ok_or_else(demos::unknown)?;
             let mut file = String::new();
@@ -104,21 +107,22 @@ impl Shell {
         self.give_verdict(Some(Truth::True))
     }
 
-    fn give_verdict(&self, truth: Option<Truth>) -> Result<(), Stop> {
-        let rows = truth.map(|truth| Answer { values: Vec::new(), truth }).into_iter().collect();
-        Ok(self.screen.answers(&Answers { variables: Vec::new(), rows })?)
+    fn give_verdict(&self, truth: Option<Truth>) -> Result<(), Error> {
+        let rows =
+            truth.map(|truth| WrittenAnswer { values: Vec::new(), truth }).into_iter().collect();
+        Ok(self.screen.answers(&WrittenAnswers { variables: Vec::new(), rows })?)
     }
 
-    fn ask(&mut self, query: &str) -> Result<(), Stop> {
+    fn ask(&mut self, query: &str) -> Result<(), Error> {
         if !self.one_at_a_time {
-            let answers = self.engine.query(query, self.language)?;
+            let answers = self.engine.ask(query, self.language)?;
             return Ok(self.screen.answers(&answers)?);
         }
-        let mut wants_more = |variables: &[String], answer: &Answer| {
+        let mut wants_more = |variables: &[String], answer: &WrittenAnswer| {
             let is_shown = print(&answer.shown(variables).to_string()).is_ok();
             is_shown && !variables.is_empty() && asks_for_more()
         };
-        let found = self.engine.query_while(query, self.language, &mut wants_more)?;
+        let found = self.engine.ask_while(query, self.language, &mut wants_more)?;
         self.give_verdict(found.truth())
     }
 }
@@ -147,7 +151,7 @@ impl Conversation for Shell {
         Vocabulary { names, demos: demos::names().collect(), has_marked_variables: false }
     }
 
-    fn obey(&mut self, sentence: &str) -> Result<(), Stop> {
+    fn obey(&mut self, sentence: &str) -> Result<(), Error> {
         match Command::read(sentence)? {
             None => return self.ask(sentence),
             Some(Command::Help) => print(commands::HELP)?,

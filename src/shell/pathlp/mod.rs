@@ -14,7 +14,7 @@ use super::{Conversation, converse, survive};
 use crate::report::Report;
 use crate::run::stop_on_ctrl_c;
 use crate::terminal::{self, Vocabulary};
-use crate::{Answer, Engine, EngineOptions, Language, Listener, Stop};
+use crate::{Engine, EngineOptions, Error, Language, Listener, WrittenAnswer};
 use screen::Screen;
 
 pub struct Shell {
@@ -28,7 +28,7 @@ impl Shell {
     pub fn new(options: EngineOptions) -> Shell {
         terminal::keep_history_in(".pathlp_history");
         let screen = Arc::new(Screen::default());
-        let engine = Engine::new(options, screen.clone());
+        let engine = Engine::with_options(options, screen.clone());
         stop_on_ctrl_c(engine.interrupter());
         Shell {
             engine,
@@ -59,8 +59,8 @@ impl Shell {
     }
 
     fn obey_argument(&mut self, query: &str) -> Result<(), i64> {
-        let outcome = self.engine.query(query, Language::PathLp).map(drop);
-        self.has_failed_argument |= matches!(outcome, Err(Stop::Error(_) | Stop::Rejected));
+        let outcome = self.engine.ask(query, Language::PathLp).map(drop);
+        self.has_failed_argument |= matches!(outcome, Err(Error::Failed(_) | Error::Rejected(_)));
         survive(outcome)
     }
 
@@ -128,7 +128,7 @@ impl Conversation for Shell {
         line.truncate(kept);
     }
 
-    fn obey(&mut self, sentence: &str) -> Result<(), Stop> {
+    fn obey(&mut self, sentence: &str) -> Result<(), Error> {
         if Language::PathLp.is_blank(sentence.trim_end_matches(';')) {
             return Ok(());
         }
@@ -137,10 +137,10 @@ impl Conversation for Shell {
             return self.engine.load_text(&format!("<{sentence}>"), sentence, Language::PathLp);
         }
         let screen = &self.screen;
-        let mut show = |variables: &[String], answer: &Answer| {
+        let mut show = |variables: &[String], answer: &WrittenAnswer| {
             !screen.takes_each_answer() || screen.found(variables, answer)
         };
-        let answers = self.engine.query_while(sentence, Language::PathLp, &mut show)?;
+        let answers = self.engine.ask_while(sentence, Language::PathLp, &mut show)?;
         Ok(self.screen.answers(&answers)?)
     }
 }

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use crate::report::Report;
 use crate::shell::print;
 use crate::terminal::{self, Line, Vocabulary};
-use crate::{Answer, Answers, Listener, Truth};
+use crate::{Listener, Truth, WrittenAnswer, WrittenAnswers};
 
 #[derive(Default)]
 pub(super) struct Screen {
@@ -28,7 +28,7 @@ impl Screen {
 }
 
 /// Without the end of its last line.
-fn shown(variables: &[String], answer: &Answer) -> String {
+fn shown(variables: &[String], answer: &WrittenAnswer) -> String {
     let heading = if answer.truth == Truth::True { "\nAnswer:" } else { "\nUndefined answer:" };
     let lines =
         variables.iter().zip(&answer.values).map(|(name, value)| format!("\n{name} = {value}"));
@@ -50,7 +50,7 @@ fn show_and_ask(answer: &str) -> io::Result<Option<String>> {
 }
 
 impl Listener for Screen {
-    fn answers(&self, answers: &Answers) -> io::Result<()> {
+    fn answers(&self, answers: &WrittenAnswers) -> io::Result<()> {
         self.has_replied.store(false, Ordering::Relaxed);
         let verdict = match answers.truth() {
             None => "false",
@@ -79,7 +79,7 @@ impl Listener for Screen {
     }
 
     /// A `;` or a space asks for the next answer. A pipe that gives no reply gets them all.
-    fn found(&self, variables: &[String], answer: &Answer) -> bool {
+    fn found(&self, variables: &[String], answer: &WrittenAnswer) -> bool {
         if variables.is_empty() {
             return true;
         }

@@ -82,6 +82,7 @@ fn updated(machine: &mut Machine, head: Cell) -> Outcome<(PredicateId, Args)> {
     if machine.program[id].module == atom::SYSTEM {
         return Err(machine.static_procedure(id));
     }
+    machine.refuse_foreign(id)?;
     Ok((id, args))
 }
 

@@ -63,6 +63,8 @@ pub(crate) struct Environment {
     measured: Option<(Atom, usize)>,
     globals: globals::Globals,
     streams: Streams,
+    /// Whether the commands that a program starts write to standard error.
+    writes_to_errors: bool,
     flags: io::flags::Flags,
     clocks: io::system::Clocks,
 }

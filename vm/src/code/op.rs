@@ -108,6 +108,8 @@ pub enum Op {
     Unlinked(PredicateId),
     /// Picks rows and clauses through an index.
     Select(PredicateId),
+    /// Calls the embedding program.
+    Foreign(PredicateId),
     /// Goes through the predicate's tables. Its clauses start at the next op.
     Tabled(PredicateId),
     /// As `Tabled`, for a predicate with table options.

@@ -26,6 +26,9 @@ pub enum Signal {
     FinalInterrupt = 4,
 }
 
+/// In place of a signal: the host is to be asked for one.
+const POLL: u8 = u8::MAX;
+
 #[derive(Default)]
 struct Shared {
     heap_limit: AtomicUsize,
@@ -50,12 +53,18 @@ impl Interrupter {
         self.request_attention();
     }
 
+    /// The query's next call [polls](crate::Host::poll) the host.
+    pub fn request_poll(&self) {
+        let _ = self.0.signal.compare_exchange(0, POLL, Ordering::SeqCst, Ordering::SeqCst);
+        self.request_attention();
+    }
+
     pub(super) fn request_attention(&self) {
         self.0.heap_limit.store(0, Ordering::SeqCst);
     }
 
     pub(crate) fn is_pending(&self) -> bool {
-        self.0.signal.load(Ordering::SeqCst) != 0
+        !matches!(self.0.signal.load(Ordering::SeqCst), 0 | POLL)
     }
 
     /// Takes back a signal that has not been noticed, and says whether there was one.
@@ -219,12 +228,22 @@ impl Machine {
     /// Raises the error for a signal, if one has come. Unlike `attend`, it may be called anywhere.
     #[inline]
     pub(crate) fn heed_signal(&mut self) -> Outcome<()> {
+        if self.attention.shared.signal.load(Ordering::SeqCst) == 0 {
+            Ok(())
+        } else {
+            self.take_signal()
+        }
+    }
+
+    #[cold]
+    fn take_signal(&mut self) -> Outcome<()> {
         const INTERRUPT: u8 = Signal::Interrupt as u8;
         const FINAL_INTERRUPT: u8 = Signal::FinalInterrupt as u8;
-        if self.attention.shared.signal.load(Ordering::SeqCst) == 0 {
-            return Ok(());
-        }
-        match self.attention.shared.signal.swap(0, Ordering::SeqCst) {
+        let signal = match self.attention.shared.signal.swap(0, Ordering::SeqCst) {
+            POLL => self.host.poll().map_or(0, |signal| signal as u8),
+            signal => signal,
+        };
+        match signal {
             0 => Ok(()),
             signal @ (INTERRUPT | FINAL_INTERRUPT) => {
                 self.attention.is_fatal = signal == FINAL_INTERRUPT;
@@ -245,6 +264,7 @@ impl Machine {
         if sweep_pool {
             self.sweep_pool(arity);
         }
+        self.drop_cut_solutions();
         let bags: usize = self.bags.iter().map(Bag::bytes).sum();
         let stored = self.program.bytes() + self.tables.bytes() + self.pool_bytes() + bags;
         self.attention.stored = stored;

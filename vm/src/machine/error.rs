@@ -122,7 +122,7 @@ impl Machine {
         error
     }
 
-    fn give_context(&mut self, exception: Exception, functor: Functor) {
+    pub(crate) fn give_context(&mut self, exception: Exception, functor: Functor) {
         if let Some([_, context]) = exception.0.matching(atom::ERROR)
             && context.is_var()
         {

@@ -5,6 +5,7 @@ mod attention;
 mod call;
 mod catch;
 mod collect;
+mod distinct;
 mod error;
 mod findall;
 mod journal;
@@ -25,6 +26,7 @@ use rustc_hash::FxHashSet;
 pub use attention::{Interrupter, Signal};
 pub(crate) use call::{call_n, prunes_continuation};
 pub(crate) use catch::{CATCH_EXIT, catch};
+pub use distinct::DistinctQuery;
 pub use error::{Exception, Origin, Outcome};
 pub(crate) use findall::{Bag, COLLECT, count, findall};
 pub(crate) use journal::Effect;
@@ -37,6 +39,7 @@ pub(crate) use stacks::{Choice, Frame, Layout, Stacks};
 
 use crate::builtins::{self, Environment};
 use crate::code::{Pc, Registers};
+use crate::foreign::Foreigns;
 use crate::host::Host;
 use crate::program::{PredicateId, Program};
 use crate::tabling::Tables;
@@ -93,6 +96,8 @@ pub struct Machine {
     /// For each open query, the user's call that it was started under.
     callers: Vec<Pc>,
     pub(crate) bags: Vec<Bag>,
+    seen: Vec<distinct::Seen>,
+    pub(crate) foreigns: Foreigns,
     warned: FxHashSet<(Option<Origin>, String)>,
     // Buffers that hot paths reuse.
     pub(crate) numbering: Numbering,
@@ -131,6 +136,8 @@ impl Machine {
             alarm: None,
             callers: Vec::new(),
             bags: Vec::new(),
+            seen: Vec::new(),
+            foreigns: Foreigns::default(),
             warned: FxHashSet::default(),
             numbering: Numbering::default(),
             tuple: Vec::new(),

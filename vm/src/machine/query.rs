@@ -24,6 +24,13 @@ pub struct Query {
     pending: usize,
 }
 
+impl Query {
+    /// The list of the variables to show.
+    pub(super) fn shown(&self) -> Cell {
+        self.choice.arg(0).get()
+    }
+}
+
 static EXHAUSTED: Op = Op::Stop { solved: false };
 static SOLVED: Op = Op::Stop { solved: true };
 static SUCCEED: Op = Op::Return(|_| Ok(Pc::of(&SOLVED)));
@@ -59,7 +66,7 @@ impl Machine {
         })
     }
 
-    fn open_with(&mut self, build: impl FnOnce(&mut Machine) -> (Cell, Cell)) -> Query {
+    pub(super) fn open_with(&mut self, build: impl FnOnce(&mut Machine) -> (Cell, Cell)) -> Query {
         self.callers.push(self.last_calls[1]);
         // Backtracking to this first choice point gives back what `build` takes.
         self.open_choice(Pc::of(&EXHAUSTED), 0);
@@ -85,16 +92,15 @@ impl Machine {
     /// The values of the shown variables. Those that are unbound are numbered from 0.
     pub fn bindings<'a>(&self, query: &Query, arena: &'a Bump) -> &'a [Term<'a>] {
         let (mut values, mut variables) = (bumpalo::collections::Vec::new_in(arena), Vec::new());
-        let [shown] = query.choice.args();
-        self.terms
-            .walk_list(shown, |value| values.push(self.terms.export(value, arena, &mut variables)));
+        self.terms.walk_list(query.shown(), |value| {
+            values.push(self.terms.export(value, arena, &mut variables))
+        });
         values.into_bump_slice()
     }
 
     /// Refuses an answer that would not fit in memory as text, beside `kept` bytes of earlier ones.
     pub fn require_writable(&mut self, query: &Query, kept: usize) -> Outcome<()> {
-        let [shown] = query.choice.args();
-        let size = self.terms.heap.tree_size(shown);
+        let size = self.terms.heap.tree_size(query.shown());
         self.require_room(size.saturating_add(kept / size_of::<Cell>()))
             .inspect_err(|_| self.thrown_at = self.caller())
     }
@@ -112,6 +118,19 @@ impl Machine {
         Exception(ball.term(&mut self.terms.heap))
     }
 
+    /// Says that no goal is running, though queries may be open.
+    pub fn rest(&mut self) {
+        self.is_rethrowing = false;
+        self.thrown_at = None;
+        self.end_goals();
+    }
+
+    fn end_goals(&mut self) {
+        self.attention.is_fatal = false;
+        self.clear_deadline();
+        self.drop_cut_solutions();
+    }
+
     /// How many queries are open.
     fn queries(&self) -> usize {
         self.callers.len()
@@ -124,10 +143,10 @@ impl Machine {
         self.backtrack();
         self.pop_choice();
         self.roll_back();
+        self.drop_cut_solutions();
         self.last_calls = [self.callers.pop().unwrap_or(Pc::of(&FAIL)); 2];
         if self.queries() == 0 {
-            self.attention.is_fatal = false;
-            self.clear_deadline();
+            self.end_goals();
             let retired = std::mem::take(&mut self.program.retired_names);
             self.program.free_names.extend(retired);
         }

@@ -240,6 +240,7 @@ impl Machine {
                 Op::Enter(entry) => goto!(entry),
 
                 Op::Unlinked(predicate) => goto!(attempt!(self.link_and_enter(predicate))),
+                Op::Foreign(predicate) => goto!(attempt!(self.call_foreign(predicate))),
                 Op::Select(predicate) => goto!(attempt!(self.select(predicate))),
                 Op::Tabled(predicate) => {
                     goto!(attempt!(self.call_tabled(predicate, pc.next(), false)))

@@ -61,6 +61,7 @@ impl Machine {
         marks.cells(self.registers.0[..arity].iter().copied());
         marks.cells(self.stack_roots().into_iter().map(|root| root.get()));
         self.bags.iter().for_each(|bag| bag.mark(&mut marks));
+        self.seen.iter().for_each(|seen| seen.mark(&mut marks));
         self.program.mark(&mut marks);
         self.journal.mark(&mut marks);
         self.tables.mark(&mut marks);

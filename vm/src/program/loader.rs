@@ -221,6 +221,28 @@ impl Machine {
         Ok(())
     }
 
+    /// States each of an object's rows in the dynamic area of `user`, as an update would.
+    pub fn insert_rows(&mut self, object: &Verified) -> Outcome<()> {
+        let mut names = self.names(object, atom::USER);
+        let ids = object.definitions.iter().map(|it| names.predicate(it.predicate));
+        let ids: Vec<PredicateId> = ids.collect();
+        ids.iter().try_for_each(|&id| self.refuse_foreign(id))?;
+        for (definition, id) in object.definitions.iter().zip(ids) {
+            self.open_to_updates(id);
+            let arity = self.program[id].functor.arity();
+            for entry in &definition.entries {
+                let Entry::Rows(rows) = entry else { continue };
+                let words = rows.cells.iter().map(|&word| names.stored(word, &mut self.terms));
+                let words: Vec<Cell> = words.collect();
+                for row in 0..rows.line_steps.len() {
+                    self.state(id, &words[row * arity..][..arity], None);
+                }
+            }
+        }
+        self.watch_pool();
+        Ok(())
+    }
+
     fn put_aside(&mut self, unit: UnitId, rest: Unfinished) {
         if !rest.waiting.is_empty() {
             self.program.units.entry(unit).and_modify(|unit| unit.unfinished = Some(rest));
@@ -262,8 +284,9 @@ impl Machine {
         self.tables.invalidate_calls_of(self.hooks.holds);
     }
 
-    pub fn has_unit(&self, unit: UnitId) -> bool {
-        self.program.units.contains_key(&unit)
+    /// Unless it has been unloaded.
+    pub fn area_of(&self, unit: UnitId) -> Option<Area> {
+        self.program.units.get(&unit).map(|unit| unit.area)
     }
 
     /// Lets `module` call all that `other` exports.
@@ -361,6 +384,10 @@ impl Machine {
         names: &mut Names<'_>,
     ) -> Outcome<()> {
         let id = names.predicate(definition.predicate);
+        if let Some(rule) = definition.rules.first().filter(|_| self.program[id].is_foreign()) {
+            self.thrown_at = source.clone().map(|source| Origin { source, place: rule.place });
+        }
+        self.refuse_foreign(id)?;
         if self.program.units[&unit].area != Area::Static && !self.program[id].private {
             self.open_to_updates(id);
         }

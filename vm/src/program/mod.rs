@@ -8,6 +8,7 @@ mod linker;
 mod loader;
 mod predicate;
 mod relation;
+mod snapshot;
 mod update;
 
 pub use areas::{Area, Author};

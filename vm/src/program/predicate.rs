@@ -60,6 +60,10 @@ pub struct Predicate {
 }
 
 impl Predicate {
+    pub fn is_foreign(&self) -> bool {
+        matches!(self.native, Some(Op::Foreign(_)))
+    }
+
     pub fn is_defined(&self) -> bool {
         self.relation.len() > 0
             || self.native.is_some()

@@ -64,6 +64,15 @@ impl Machine {
         self.permission_error("modify", "static_procedure", indicator)
     }
 
+    /// Clauses of a foreign predicate would never be called.
+    pub(crate) fn refuse_foreign(&mut self, id: PredicateId) -> Outcome<()> {
+        if !self.program[id].is_foreign() {
+            return Ok(());
+        }
+        let indicator = self.terms.indicator(self.program[id].functor);
+        Err(self.permission_error("modify", "foreign_procedure", indicator))
+    }
+
     /// Facts can become dynamic at any time; compiled clauses cannot.
     pub(crate) fn make_dynamic(&mut self, id: PredicateId) -> Outcome<()> {
         let predicate = &self.program[id];

@@ -33,3 +33,4 @@ pub(crate) use condition::condition;
 pub(crate) use negation::{certainly_not, tnot};
 pub use options::TableOptions;
 pub use tables::Tables;
+pub(crate) use tuples::TupleSet;

@@ -1,12 +1,19 @@
 //! Directives, and the unevaluated terms that they take.
 
-use flora_format::{Clause, Term};
+use bumpalo::Bump;
+use flora_format::text::{Syntax, read_term};
+use flora_format::{Clause, Offset, Term};
 
 use super::Lowering;
 use super::modes::Mode;
 use super::term::INVALID;
+use crate::Diagnostic;
 use crate::flora::syntax::{Expr, Node};
 use crate::logic::{Sentence, recurse};
+
+/// The directives that say where a program's data and foreign predicates are.
+const RUN_AS_GOALS: [&str; 5] =
+    ["load_facts", "load_objects", "load_rdf", "load_foreign", "db_import"];
 
 impl<'a> Lowering<'a> {
     pub(super) fn directive(&mut self, expr: &Expr<'_>) {
@@ -36,6 +43,8 @@ impl<'a> Lowering<'a> {
                 "1" => self.require_equality(),
                 _ => self.error(level.span, "the equality level is 0 or 1", "the default is 0"),
             },
+            Some(("prolog", [text])) => self.prolog_clause(text),
+            Some((name, _)) if RUN_AS_GOALS.contains(&name) => self.query(expr, &[], expr.offset()),
             known => {
                 let message = match known {
                     Some((name, args)) => format!("unknown directive {name}/{}", args.len()),
@@ -49,6 +58,22 @@ impl<'a> Lowering<'a> {
     pub(super) fn declare(&mut self, term: Term<'a>, expr: &Expr<'_>) {
         let clause = Clause { term, variables: self.variable_names(), offset: expr.offset() };
         self.program.sentences.push(Sentence::Declaration(clause));
+    }
+
+    /// `:- prolog('Clause').` Saved areas use it for what FLORA has no spelling of.
+    fn prolog_clause(&mut self, text: &Expr<'_>) {
+        const HINT: &str = "write `:- prolog('p(X) :- q(X)').`";
+        let Some(source) = self.symbol(text) else {
+            return self.error(text.span, "expected a clause in quotes", HINT);
+        };
+        match read_term(source, self.arena, &Syntax::default()) {
+            Ok(clause) => {
+                let term = placed(self.arena, clause.term, text.offset());
+                let clause = Clause { term, offset: text.offset(), ..clause };
+                self.program.sentences.push(Sentence::Prolog(clause));
+            }
+            Err(error) => self.error(text.span, Diagnostic::from(error).message, HINT),
+        }
     }
 
     /// One predicate of `:- arguments p(truth,oid)`, which is Prolog's `:- meta_predicate p(0,?)`.
@@ -100,4 +125,11 @@ impl<'a> Lowering<'a> {
             _ => self.structure(expr, Self::verbatim),
         })
     }
+}
+
+/// `term` with all its parts at `offset`.
+fn placed<'a>(arena: &'a Bump, term: Term<'a>, offset: Offset) -> Term<'a> {
+    let Some((name, args)) = term.view() else { return term };
+    let args: Vec<_> = args.iter().map(|&arg| recurse(|| placed(arena, arg, offset))).collect();
+    Term::apply(arena, name, &args, offset)
 }

@@ -19,6 +19,12 @@ impl Machine {
         self.environment.streams.redirect_output(output);
     }
 
+    /// Leaves the process's standard output to the host, also when the program starts a command.
+    pub fn redirect_output_to_errors(&mut self) {
+        self.environment.streams[USER_OUTPUT].channel = Channel::Output(Sink::stderr());
+        self.environment.writes_to_errors = true;
+    }
+
     /// Lets a signal end a read from the terminal.
     pub(crate) fn make_input_interruptible(&mut self) {
         let interrupter = self.interrupter();

@@ -88,7 +88,11 @@ fn shell(machine: &mut Machine, [command, status]: [Cell; 2]) -> Outcome<bool> {
     for id in machine.environment.streams.ids() {
         machine.flush_stream(id)?;
     }
-    match platform::shell_command(&line).status() {
+    let mut command = platform::shell_command(&line);
+    if machine.environment.writes_to_errors {
+        command.stdout(std::io::stderr());
+    }
+    match command.status() {
         Ok(ended) => Ok(machine.unify(status, Cell::small(platform::exit_code(ended).into()))),
         Err(error) => Err(machine.system_error(&format!("cannot run the command: {error}"))),
     }

@@ -173,6 +173,10 @@ impl Relation {
         !self.duplicates.is_empty()
     }
 
+    pub fn hidden_entries(&self) -> impl Iterator<Item = u32> {
+        self.duplicates.iter().copied()
+    }
+
     pub fn drop_hidden(&mut self, words: &[Cell]) {
         let hidden = self.hidden(words);
         self.duplicates.drain(hidden);

@@ -1,0 +1,297 @@
+//! The native classes. The engine always runs without the GIL.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
+use std::time::Duration;
+
+use flora::{
+    Canceller, Data, DataOptions, EngineOptions, Error, Language, Limits, Report, TableImport,
+    Truth,
+};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+
+use crate::host::{Host, Output, exception, lock, warn};
+use crate::predicates::Caller;
+use crate::values::{self, all_from_python, from_python, to_python};
+
+fn language(name: &str) -> PyResult<Language> {
+    flora::run::parse_language(name).map_err(PyValueError::new_err)
+}
+
+#[pyclass(frozen, module = "flora._native")]
+pub struct Program(flora::Program);
+
+impl Program {
+    fn compile(
+        py: Python<'_>,
+        job: impl FnOnce() -> Result<flora::Program, Error> + Send,
+    ) -> PyResult<Program> {
+        let program = py.detach(job).map_err(|error| exception(py, &error))?;
+        warn(py, program.warnings()).map(|()| Program(program))
+    }
+}
+
+#[pymethods]
+impl Program {
+    #[staticmethod]
+    fn from_file(py: Python<'_>, path: PathBuf) -> PyResult<Program> {
+        Program::compile(py, || flora::Program::from_file(path))
+    }
+
+    #[staticmethod]
+    fn from_text(py: Python<'_>, name: &str, text: &str, written_in: &str) -> PyResult<Program> {
+        let language = language(written_in)?;
+        Program::compile(py, || flora::Program::from_text(name, text, language))
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python<'_>, data: &[u8]) -> PyResult<Program> {
+        Program::compile(py, || flora::Program::from_bytes(data))
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        self.0.to_bytes()
+    }
+}
+
+struct Shared {
+    engine: Mutex<flora::Engine>,
+    /// The thread that has the engine.
+    user: Mutex<Option<ThreadId>>,
+    /// Those that were dropped while the engine was running.
+    abandoned: Mutex<Vec<flora::Cursor>>,
+    host: Arc<Host>,
+    canceller: Canceller,
+}
+
+impl Shared {
+    /// Other threads wait their turn.
+    fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce(&mut flora::Engine) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        let me = Some(thread::current().id());
+        if *lock(&self.user) == me {
+            return Err(exception(
+                py,
+                &Report::error("a predicate cannot use the engine that calls it").into(),
+            ));
+        }
+        let outcome = py.detach(|| {
+            let mut engine = self
+                .engine
+                .lock()
+                .map_err(|_| Report::error("the engine has had an internal error"))?;
+            *lock(&self.user) = me;
+            self.close_abandoned(&mut engine);
+            let outcome = job(&mut engine);
+            *lock(&self.user) = None;
+            outcome
+        });
+        self.host.judge(py, outcome)
+    }
+
+    fn close_abandoned(&self, engine: &mut flora::Engine) {
+        // Closing one may drop another.
+        while let Some(mut cursor) = { lock(&self.abandoned).pop() } {
+            engine.close(&mut cursor);
+        }
+    }
+}
+
+#[pyclass(frozen, module = "flora._native")]
+pub struct Engine(Arc<Shared>);
+
+#[pymethods]
+impl Engine {
+    #[new]
+    fn new(memory: Option<usize>, timeout: Option<Duration>, answers: Option<usize>) -> Engine {
+        let host = Arc::<Host>::default();
+        let options =
+            EngineOptions { shows_progress: true, ..Limits { memory, timeout, answers }.into() };
+        let mut engine = flora::Engine::with_options(options, host.clone());
+        engine.redirect_output(Box::new(Output(host.clone())));
+        let (canceller, user, abandoned) = (engine.canceller(), Mutex::default(), Mutex::default());
+        Engine(Arc::new(Shared { engine: engine.into(), user, abandoned, host, canceller }))
+    }
+
+    fn language(&self, py: Python<'_>) -> PyResult<&'static str> {
+        self.0.run(py, |engine| Ok(engine.language().name()))
+    }
+
+    fn set_language(&self, py: Python<'_>, name: &str) -> PyResult<()> {
+        let language = language(name)?;
+        self.0.run(py, |engine| {
+            engine.set_language(language);
+            Ok(())
+        })
+    }
+
+    fn load(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.0.run(py, |engine| engine.load(path))
+    }
+
+    fn load_text(&self, py: Python<'_>, name: &str, text: &str, written_in: &str) -> PyResult<()> {
+        let language = language(written_in)?;
+        self.0.run(py, |engine| engine.load_text(name, text, language))
+    }
+
+    fn load_program(&self, py: Python<'_>, program: &Program) -> PyResult<()> {
+        self.0.run(py, |engine| engine.load_program(&program.0))
+    }
+
+    fn load_dynamic(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.0.run(py, |engine| engine.load_dynamic(path))
+    }
+
+    fn load_foreign(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.0.run(py, |engine| engine.load_foreign(path))
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.0.run(py, |engine| engine.save(path))
+    }
+
+    fn load_data(
+        &self,
+        py: Python<'_>,
+        kind: &str,
+        name: String,
+        path: PathBuf,
+        given: HashMap<String, String>,
+    ) -> PyResult<()> {
+        let data = match kind {
+            "facts" => Data::Facts(name),
+            "objects" => Data::Objects(name),
+            _ => Data::Rdf,
+        };
+        let mut options = DataOptions::default();
+        given
+            .iter()
+            .try_for_each(|(option, value)| options.set(option, value))
+            .map_err(PyValueError::new_err)?;
+        self.0.run(py, |engine| engine.load_data(&data, path, &options))
+    }
+
+    fn add_facts(&self, py: Python<'_>, name: &str, rows: &Bound<'_, PyAny>) -> PyResult<()> {
+        let rows =
+            rows.try_iter()?.map(|row| all_from_python(&row?)).collect::<PyResult<Vec<_>>>()?;
+        self.0.run(py, |engine| engine.add_facts(name, rows))
+    }
+
+    fn add_objects(
+        &self,
+        py: Python<'_>,
+        class_name: &str,
+        columns: Vec<String>,
+        rows: &Bound<'_, PyAny>,
+    ) -> PyResult<()> {
+        let cell =
+            |cell: Bound<'_, PyAny>| (!cell.is_none()).then(|| from_python(&cell)).transpose();
+        let row = |row: Bound<'_, PyAny>| row.try_iter()?.map(|it| cell(it?)).collect();
+        let rows = rows.try_iter()?.map(|it| row(it?)).collect::<PyResult<Vec<_>>>()?;
+        self.0.run(py, |engine| engine.add_objects(class_name, &columns, rows))
+    }
+
+    fn import_tables(
+        &self,
+        py: Python<'_>,
+        database: &str,
+        only: Option<(String, Vec<String>, String)>,
+    ) -> PyResult<()> {
+        let only =
+            only.map(|(table, columns, predicate)| TableImport { table, columns, predicate });
+        self.0.run(py, |engine| engine.import_tables(database, only.as_ref()))
+    }
+
+    fn refresh(&self, py: Python<'_>) -> PyResult<()> {
+        self.0.run(py, |engine| {
+            engine.refresh();
+            Ok(())
+        })
+    }
+
+    fn register(
+        &self,
+        py: Python<'_>,
+        name: String,
+        inputs: usize,
+        outputs: usize,
+        function: Py<PyAny>,
+    ) -> PyResult<()> {
+        let caller =
+            Caller { host: self.0.host.clone(), canceller: self.0.canceller.clone(), outputs };
+        let predicate = caller.predicate(name, inputs, function);
+        self.0.run(py, |engine| engine.register_foreign(predicate))
+    }
+
+    fn cancel(&self) {
+        self.0.canceller.cancel();
+    }
+
+    fn open(
+        &self,
+        py: Python<'_>,
+        text: &str,
+        parameters: HashMap<String, Bound<'_, PyAny>>,
+    ) -> PyResult<Cursor> {
+        let parameters =
+            parameters.iter().map(|(name, value)| Ok((name.as_str(), from_python(value)?)));
+        let parameters = parameters.collect::<PyResult<Vec<_>>>()?;
+        let class = |name| py.import(values::MODULE)?.getattr(name).map(Bound::unbind);
+        let classes = [class("Answer")?, class("UndefinedAnswer")?];
+        // It is closed even if a warning turns into an exception.
+        let mut opened =
+            Cursor { shared: self.0.clone(), cursor: None, variables: Vec::new(), classes };
+        self.0.run(py, |engine| {
+            engine.open(text, &parameters).map(|cursor| opened.cursor = Some(cursor))
+        })?;
+        let names = opened.cursor.iter().flat_map(flora::Cursor::variables);
+        opened.variables = names.map(|name| PyString::intern(py, name).unbind()).collect();
+        Ok(opened)
+    }
+}
+
+#[pyclass(module = "flora._native")]
+pub struct Cursor {
+    shared: Arc<Shared>,
+    cursor: Option<flora::Cursor>,
+    #[pyo3(get)]
+    variables: Vec<Py<PyString>>,
+    /// Of a true answer, and of an undefined one.
+    classes: [Py<PyAny>; 2],
+}
+
+#[pymethods]
+impl Cursor {
+    fn fetch<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let Some(cursor) = &mut self.cursor else { return Ok(None) };
+        let Some(found) = self.shared.run(py, |engine| engine.next(cursor))? else {
+            return Ok(None);
+        };
+        let class = &self.classes[usize::from(found.truth == Truth::Undefined)];
+        let answer = class.bind(py).call0()?.cast_into::<PyDict>()?;
+        for (variable, value) in self.variables.iter().zip(&found.values) {
+            answer.set_item(variable, to_python(py, value)?)?;
+        }
+        Ok(Some(answer))
+    }
+
+    fn close(&mut self) {
+        lock(&self.shared.abandoned).extend(self.cursor.take());
+        if let Ok(mut engine) = self.shared.engine.try_lock() {
+            self.shared.close_abandoned(&mut engine);
+        }
+    }
+}
+
+impl Drop for Cursor {
+    fn drop(&mut self) {
+        self.close();
+    }
+}

@@ -1,0 +1,281 @@
+//! CSV and TSV. One pass checks the rows and gathers clues, and a second reads the values.
+
+use flora_compiler::Stated;
+use flora_format::Term;
+
+use super::layout::{Layout, Row, Rows};
+use super::numbers::{self, Clues, Shape, shape};
+use super::{DataFormat, Decimal, Facts, Input, naming_column};
+use crate::report::Report;
+
+const SAY_HEADER: &str = "say whether it is a header, with the option `header`";
+
+struct Table<'a> {
+    input: &'a Input<'a>,
+    layout: Layout<'a>,
+    /// The first row's cells, up to the last column that holds anything.
+    first: Vec<String>,
+    /// Of the rows below the first.
+    clues: Vec<Clues>,
+    /// A cell of the first row that a later one has too, and that one's line.
+    recurring: Option<numbers::Sample>,
+    /// The line of a later row that is all like the first.
+    repeat: Option<u32>,
+}
+
+pub(super) fn relation(
+    input: &Input<'_>,
+    format: Option<DataFormat>,
+    name: &str,
+    facts: &mut Facts,
+) -> Result<Option<Report>, Report> {
+    let table = Table::survey(input, format)?;
+    let (has_header, warning) = match input.options.header {
+        Some(has_header) => (has_header, None),
+        None => table.judge_first_row()?,
+    };
+    let relation = facts.predicate(name, table.first.len());
+    table.each_row(has_header, |row, decimals| {
+        let values =
+            row.cells().zip(decimals).map(|(cell, &decimal)| numbers::value(cell, decimal));
+        facts.add(relation, row.line, values);
+        Ok(())
+    })?;
+    Ok(warning)
+}
+
+pub(super) fn objects(
+    input: &Input<'_>,
+    format: Option<DataFormat>,
+    class: &str,
+    facts: &mut Facts,
+) -> Result<(), Report> {
+    let table = Table::survey(input, format)?;
+    let (headers, line) = (&table.first, table.line());
+    let key = naming_column(headers);
+    if input.options.header.is_none() && table.first_has_number()?
+        || input.options.header == Some(false)
+    {
+        let report =
+            input.error(line, "objects need a header to name their methods, and this row is data");
+        return Err(
+            report.with_hint("add a header, or say that this is one with the option `header`")
+        );
+    }
+    let mut methods = Vec::new();
+    for (column, header) in headers.iter().enumerate().filter(|it| it.0 != key) {
+        if header.is_empty() && table.clues[column].has_value() {
+            return Err(input.error(line, format!("column {} has values and no name", column + 1)));
+        } else if !header.is_empty()
+            && (headers[..column].contains(header) || headers[key] == *header)
+        {
+            return Err(input.error(line, format!("two columns are named `{header}`")));
+        } else if !header.is_empty() {
+            methods.push((column, facts.frame(Stated::Scalar(header))));
+        }
+    }
+    let members = facts.frame(Stated::Member);
+    table.each_row(true, |row, decimals| {
+        let cells: Vec<&str> = row.cells().collect();
+        let value = |column: usize| numbers::value(cells[column], decimals[column]);
+        if cells[key].is_empty() {
+            return Err(
+                input.error(row.line, format!("this row names no object in column {}", key + 1))
+            );
+        }
+        let object = value(key);
+        facts.add(members, row.line, [object, Term::atom(class)]);
+        for &(column, method) in methods.iter().filter(|it| !cells[it.0].is_empty()) {
+            facts.add(method, row.line, [object, value(column)]);
+        }
+        Ok(())
+    })
+}
+
+impl Clues {
+    fn has_value(&self) -> bool {
+        self.has_text || self.has_number
+    }
+}
+
+impl<'a> Table<'a> {
+    fn survey(input: &'a Input<'a>, format: Option<DataFormat>) -> Result<Table<'a>, Report> {
+        let layout = Layout::of(input, format)?;
+        let first: Vec<String> = layout.sample[0].cells().map(str::to_owned).collect();
+        let clues = vec![Clues::default(); first.len()];
+        let mut table = Table { input, layout, first, clues, recurring: None, repeat: None };
+        let (mut rows, mut row) = (table.rows(), Row::default());
+        while rows.read(&mut row) {
+            table.check(&row)?;
+            if row.line > table.line() {
+                table.note(&row);
+            }
+        }
+        while table.first.last().is_some_and(String::is_empty)
+            && table.clues.pop_if(|it| !it.has_value()).is_some()
+        {
+            table.first.pop();
+        }
+        Ok(table)
+    }
+
+    fn line(&self) -> u32 {
+        self.layout.sample[0].line
+    }
+
+    fn rows(&self) -> Rows<'a> {
+        Rows::new(self.input.text, self.layout.sample[0].offset, self.layout.delimiter)
+    }
+
+    fn check(&self, row: &Row<'_>) -> Result<(), Report> {
+        let (width, found) = (self.first.len(), row.width());
+        if row.has_open_quote() {
+            let report =
+                self.input.error(row.line, format!("a quote in row {} is not closed", row.line));
+            return Err(report.with_hint("a quote inside a quoted cell is written twice"));
+        }
+        // Some programs end each row with a delimiter, and some only the header.
+        let named = self.first.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let is_short = found < width
+            && (found < named || self.layout.sample.get(1).is_some_and(|it| it.width() > found));
+        if is_short || found > width && row.cells().skip(width).any(|cell| !cell.is_empty()) {
+            let cells = if found == 1 { "cell" } else { "cells" };
+            let message = format!(
+                "row {} has {found} {cells}, but row {} has {width}",
+                row.line,
+                self.line()
+            );
+            let delimiter = char::from(self.layout.delimiter).escape_default();
+            let hint =
+                format!("cells are set apart by `{delimiter}`; one that holds that needs quotes");
+            return Err(self.input.error(row.line, message).with_hint(hint));
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, row: &Row<'_>) {
+        let mut is_repeat = true;
+        for ((cell, clues), above) in row.cells().zip(&mut self.clues).zip(&self.first) {
+            clues.note(cell, row.line);
+            is_repeat &= cell == above;
+        }
+        if is_repeat {
+            self.repeat.get_or_insert(row.line);
+        } else if self.recurring.is_none() && self.first.len() <= 16 {
+            let known = row
+                .cells()
+                .find(|&cell| !cell.is_empty() && self.first.iter().any(|it| it == cell));
+            self.recurring = known.map(|cell| (cell.to_owned(), row.line));
+        }
+    }
+
+    /// A name above a column of numbers.
+    fn first_names_numbers(&self) -> bool {
+        let names = |(cell, clues): (&String, &Clues)| {
+            !cell.is_empty() && shape(cell) == Shape::Text && clues.has_number && !clues.has_text
+        };
+        self.first.iter().zip(&self.clues).any(names)
+    }
+
+    /// Whether a number shows the first row to be data.
+    fn first_has_number(&self) -> Result<bool, Report> {
+        let numbers: Vec<_> = self.first.iter().filter(|cell| shape(cell) != Shape::Text).collect();
+        let is_year =
+            |cell: &&String| cell.parse().is_ok_and(|year: u16| (1800..2200).contains(&year));
+        let may_name =
+            numbers.len() > 1 && numbers.len() < self.first.len() && numbers.iter().all(is_year);
+        match numbers.first() {
+            Some(_) if self.first_names_numbers() => Ok(false),
+            Some(cell) if may_name => {
+                let message =
+                    format!("`{cell}` in row {} may be a value or a column's name", self.line());
+                Err(self.input.error(self.line(), message).with_hint(SAY_HEADER))
+            }
+            number => Ok(number.is_some()),
+        }
+    }
+
+    /// Whether it is a header, which it is unless something shows otherwise.
+    fn judge_first_row(&self) -> Result<(bool, Option<Report>), Report> {
+        let without_digits = |cell: &str| cell.replace(|c: char| c.is_ascii_digit(), "");
+        let below = self.layout.sample.get(1).into_iter().flat_map(Row::cells);
+        let is_like = |(cell, below): (&String, &str)| {
+            without_digits(cell) != *cell && without_digits(cell) == without_digits(below)
+        };
+        let is_data = self.first_has_number()?
+            || !self.first_names_numbers() && self.first.iter().zip(below).any(is_like);
+        let warning =
+            self.recurring.as_ref().filter(|_| !is_data && !self.first_names_numbers()).map(
+                |(cell, line)| {
+                    let message = format!(
+                        "row {} is read as data, since row {line} has `{cell}` too",
+                        self.line()
+                    );
+                    self.input.error(self.line(), message).with_hint(SAY_HEADER).into_warning()
+                },
+            );
+        let has_header = !is_data && warning.is_none();
+        match &self.layout.title {
+            Some(title) if !has_header => {
+                let message = format!(
+                    "row {} has fewer cells than the rows below it, which have no header",
+                    title.line
+                );
+                let hint =
+                    "if it is a title, say whether a header follows it, with the option `header`";
+                Err(self.input.error(title.line, message).with_hint(hint))
+            }
+            _ => Ok((has_header, warning)),
+        }
+    }
+
+    fn decimals(&self, has_header: bool) -> Result<Vec<Decimal>, Report> {
+        let mut columns = self.clues.clone();
+        if !has_header {
+            columns
+                .iter_mut()
+                .zip(&self.first)
+                .for_each(|(clues, cell)| clues.note(cell, self.line()));
+        }
+        let decimal = |clues: &Clues| match self.input.options.decimal {
+            Some(given) => Ok(given),
+            None => clues.decimal(&columns, self.layout.delimiter).map_err(|(cell, line)| {
+                let message = format!("`{cell}` in row {line} can be read in two ways");
+                self.input
+                    .error(*line, message)
+                    .with_hint("set the option `decimal` to `point` or `comma`")
+            }),
+        };
+        columns.iter().map(decimal).collect()
+    }
+
+    /// Shows `visit` each row of data, with the decimal mark of each column.
+    fn each_row(
+        &self,
+        has_header: bool,
+        mut visit: impl FnMut(&Row<'_>, &[Decimal]) -> Result<(), Report>,
+    ) -> Result<(), Report> {
+        if let Some(line) = self.repeat.filter(|_| has_header) {
+            let hint = "remove it, or say with the option `header` that the file has none";
+            return Err(self
+                .input
+                .error(line, format!("row {line} repeats the header"))
+                .with_hint(hint));
+        }
+        let (decimals, mut rows, mut row) =
+            (self.decimals(has_header)?, self.rows(), Row::default());
+        if has_header {
+            rows.read(&mut row);
+        }
+        while rows.read(&mut row) {
+            self.input.progress.reach(row.offset);
+            if row.width() < decimals.len() {
+                return Err(self
+                    .input
+                    .error(row.line, format!("row {} has too few cells", row.line)));
+            }
+            visit(&row, &decimals)?;
+        }
+        Ok(())
+    }
+}
