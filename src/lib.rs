@@ -9,9 +9,15 @@ mod data;
 mod database;
 mod engine;
 mod error;
+mod explanation;
+#[doc(hidden)]
+pub mod graph;
+#[doc(hidden)]
+pub mod lsp;
 #[doc(hidden)]
 pub mod module_path;
 mod output;
+mod picture;
 mod program;
 mod progress;
 mod report;
@@ -30,10 +36,12 @@ pub use engine::{
     WrittenAnswers,
 };
 pub use error::Error;
+pub use explanation::{Explanation, Step, Verdict};
 pub use flora_compiler::Language;
 pub use flora_vm::{
     Foreign, ForeignError, Interrupter, MAX_DEPTH, Reply, Settings, Signal, Solutions, Truth, Value,
 };
+pub use picture::Picture;
 pub use program::Program;
 pub use report::Report;
 

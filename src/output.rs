@@ -15,6 +15,10 @@ pub enum Format {
     Text,
     Json,
     Csv,
+    /// For explanations
+    Dot,
+    /// For explanations
+    Svg,
 }
 
 /// What the answers of one query have in common.
@@ -39,9 +43,9 @@ pub struct AnswerWriter {
 }
 
 impl AnswerWriter {
-    /// Text is sorted, so it has none.
+    /// For the formats that stream.
     pub fn new(format: Format) -> Option<AnswerWriter> {
-        (format != Format::Text).then(|| {
+        matches!(format, Format::Json | Format::Csv).then(|| {
             let state = State {
                 out: BufWriter::with_capacity(1 << 16, io::stdout()),
                 queries: 0,

@@ -20,6 +20,9 @@ const VIOLATIONS_FOUND: u8 = 3;
 pub struct Run {
     pub files: Vec<PathBuf>,
     pub queries: Vec<String>,
+    /// The goals to explain, after the queries, and how deep.
+    pub explained: Vec<String>,
+    pub depth: usize,
     pub language: Option<Language>,
     pub options: EngineOptions,
     pub data: DataFlags,
@@ -141,7 +144,11 @@ impl Run {
     pub fn execute(self) -> ExitCode {
         let start = Instant::now();
         let writer = AnswerWriter::new(self.format).map(Arc::new);
-        let options = EngineOptions { keeps_objects: self.check, writer, ..self.options.clone() };
+        let mut options =
+            EngineOptions { keeps_objects: self.check, writer, ..self.options.clone() };
+        options.machine.keeps_sources = !self.explained.is_empty();
+        // With an explanation, only what the command line asks for is printed.
+        options.hides_file_answers = !self.explained.is_empty();
         let mut engine =
             Engine::with_options(options, Arc::new(Console { hears_rejections: true }));
         if self.format != Format::Text {
@@ -164,17 +171,12 @@ impl Run {
             Ok(()) | Err(Error::Halted(0)) if self.check => engine.check(),
             outcome => outcome.map(|()| 0),
         };
-        let status = match outcome {
-            Ok(0) | Err(Error::Halted(0)) if engine.has_failed_test() => ExitCode::FAILURE,
-            Ok(0) => ExitCode::SUCCESS,
-            Ok(_violations) => VIOLATIONS_FOUND.into(),
-            Err(Error::Halted(status)) => ExitCode::from(status as u8),
-            Err(Error::Rejected(_)) => ExitCode::FAILURE,
-            Err(Error::Failed(report)) => {
-                report.print();
-                ExitCode::FAILURE
-            }
-        };
+        let status = exit_status(match outcome {
+            Ok(0) | Err(Error::Halted(0)) if engine.has_failed_test() => Ok(ExitCode::FAILURE),
+            outcome => outcome.map(|violations| {
+                if violations == 0 { ExitCode::SUCCESS } else { VIOLATIONS_FOUND.into() }
+            }),
+        });
         let profile = sampler.map(|sampler| engine.finish_profile(sampler));
         for text in
             self.stats.then(|| engine.statistics(start.elapsed())).into_iter().chain(profile)
@@ -187,20 +189,56 @@ impl Run {
     }
 
     fn load_and_ask(&self, engine: &mut Engine) -> Result<(), Error> {
-        self.data.load(engine, || {
-            self.language.or_else(|| self.last_language()).unwrap_or(Language::Flora)
-        })?;
+        self.data.load(engine, || self.language.unwrap_or_else(|| last_language(&self.files)))?;
         self.files.iter().try_for_each(|file| engine.load(file))?;
         let language = self.language.unwrap_or(engine.language());
-        self.queries.iter().try_for_each(|query| engine.print(query, language))
+        engine.set_language(language);
+        self.queries.iter().try_for_each(|query| engine.print(query, language))?;
+        for goal in &self.explained {
+            let explanation = engine.explain(goal, &[], self.depth)?;
+            let text = match self.format {
+                Format::Json => explanation.to_json() + "\n",
+                Format::Dot => explanation.picture().to_dot(),
+                Format::Svg => explanation.picture().to_svg(),
+                Format::Text | Format::Csv => explanation.to_string(),
+            };
+            io::stdout().write_all(text.as_bytes())?;
+        }
+        Ok(())
     }
 
-    fn last_language(&self) -> Option<Language> {
-        match self.files.last()? {
-            file if is_object(file) => Language::from_extension(&read_object(file).ok()?.language),
-            file => Language::from_extension(file.extension()?.to_str()?),
+    /// What is wrong with this mix of options, if anything is.
+    pub fn misuse(&self) -> Option<&'static str> {
+        match (self.format, self.explained.len(), self.queries.len()) {
+            (Format::Csv, 1.., _) => Some("an explanation cannot be written as CSV"),
+            (Format::Dot | Format::Svg, 1, 0) => None,
+            (Format::Dot | Format::Svg, ..) => {
+                Some("a picture needs one `--why` or `--why-not`, and no `-q`")
+            }
+            _ => None,
         }
     }
+}
+
+/// That of the last file, before it is loaded.
+pub(crate) fn last_language(files: &[PathBuf]) -> Language {
+    let language = files.last().and_then(|file| match file {
+        file if is_object(file) => Language::from_extension(&read_object(file).ok()?.language),
+        file => Language::from_extension(file.extension()?.to_str()?),
+    });
+    language.unwrap_or(Language::Flora)
+}
+
+/// Prints the error, unless the listener has.
+pub(crate) fn exit_status(outcome: Result<ExitCode, Error>) -> ExitCode {
+    outcome.unwrap_or_else(|error| match error {
+        Error::Halted(status) => ExitCode::from(status as u8),
+        Error::Rejected(_) => ExitCode::FAILURE,
+        Error::Failed(report) => {
+            report.print();
+            ExitCode::FAILURE
+        }
+    })
 }
 
 /// Takes back a Ctrl-C that no query has noticed, and says whether there was one.

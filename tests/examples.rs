@@ -25,3 +25,18 @@ fn the_class_model_is_checked_against_its_multiplicities() {
     assert_eq!(output.status.code(), Some(3));
     insta::assert_snapshot!(String::from_utf8_lossy(&output.stderr));
 }
+
+#[test]
+fn the_pictures_in_the_manual_are_current() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    for (picture, arguments) in [
+        ("classes.svg", "examples/library_model.ppl"),
+        ("objects.svg", "examples/leave.flr --around sami --depth 2"),
+    ] {
+        let mut flora = std::process::Command::new(env!("CARGO_BIN_EXE_flora"));
+        let drawn =
+            flora.arg("graph").args(arguments.split(' ')).current_dir(root).output().unwrap();
+        let kept = std::fs::read(root.join("docs/pictures").join(picture)).unwrap();
+        assert!(drawn.stdout == kept, "run: flora graph {arguments} -o docs/pictures/{picture}");
+    }
+}

@@ -145,3 +145,8 @@ fn databases() {
 fn both_directions_of_c() {
     check("docs/c.md");
 }
+
+#[test]
+fn explanations() {
+    check("docs/explanations.md");
+}

@@ -62,21 +62,31 @@ impl From<SyntaxError> for Diagnostic {
 
 /// All that one compilation has to say.
 #[derive(Clone, Debug, Default)]
-pub struct Diagnostics(Vec<Diagnostic>);
+pub struct Diagnostics {
+    all: Vec<Diagnostic>,
+    is_deaf: bool,
+}
 
 impl Diagnostics {
+    /// It drops all that it is told, so the passes go on with the sentences that could be read.
+    pub(crate) fn deaf() -> Self {
+        Diagnostics { all: Vec::new(), is_deaf: true }
+    }
+
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        self.0.push(diagnostic);
+        if !self.is_deaf {
+            self.all.push(diagnostic);
+        }
     }
 
     pub fn has_errors(&self) -> bool {
-        self.0.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+        self.all.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
 
     /// The diagnostics in source order, each once.
     pub fn into_sorted(mut self) -> Vec<Diagnostic> {
-        self.0.sort_by_key(|diagnostic| diagnostic.span.start);
-        self.0.dedup();
-        self.0
+        self.all.sort_by_key(|diagnostic| diagnostic.span.start);
+        self.all.dedup();
+        self.all
     }
 }

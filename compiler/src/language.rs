@@ -1,7 +1,9 @@
 //! The source languages, each behind the same interface.
 
 use bumpalo::Bump;
-use flora_format::text::{Operators, Reader, Syntax};
+use flora_format::text::{
+    Operators, Reader, Syntax, WriteOptions, write_term, write_variable_name,
+};
 use flora_format::{Offset, Term};
 
 use crate::data::Unit;
@@ -51,6 +53,23 @@ impl Language {
         self.front_end().write_value(out, term, variables, operators);
     }
 
+    /// Writes a compiled goal or body as its source would be, with letters for its repeated variables.
+    pub fn write_goal(self, out: &mut String, goal: Term<'_>, operators: &Operators) {
+        let names = variable_names(goal, if self == Language::PathLp { "" } else { "_" });
+        let variables = &names.iter().map(String::as_str).collect::<Vec<_>>();
+        match self {
+            Language::PathLp => pathlp::write_goal(out, goal, variables),
+            Language::Prolog if !flora::has_formula(goal) => {
+                write_term(
+                    out,
+                    goal,
+                    &WriteOptions { variables, ..WriteOptions::quoted(operators) },
+                );
+            }
+            _ => flora::write_goal(out, goal, variables),
+        }
+    }
+
     /// A goal or a `Name/Arity` as this language writes it, if the compiler has given it another name.
     pub fn spell_culprit(self, culprit: Term<'_>) -> Option<String> {
         let arena = Bump::new();
@@ -91,6 +110,21 @@ impl Language {
             Language::Prolog => &Prolog,
         }
     }
+}
+
+/// `A`, `B` and so on, but `anonymous` for one that occurs once.
+pub fn variable_names(term: Term<'_>, anonymous: &str) -> Vec<String> {
+    let mut counts = vec![0_usize; term.variables().max().map_or(0, |last| last as usize + 1)];
+    term.variables().for_each(|number| counts[number as usize] += 1);
+    let (mut names, mut named) = (vec![anonymous.to_owned(); counts.len()], 0);
+    for number in term.variables().map(|number| number as usize) {
+        if std::mem::take(&mut counts[number]) > 1 {
+            names[number].clear();
+            write_variable_name(&mut names[number], named);
+            named += 1;
+        }
+    }
+    names
 }
 
 /// A text to compile.

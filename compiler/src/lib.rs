@@ -13,6 +13,7 @@ mod logic;
 mod options;
 mod pathlp;
 mod prolog;
+mod survey;
 
 pub use backend::compile_clause;
 pub use compiler::{
@@ -23,9 +24,10 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use flora::{
     Callee, has_equality, has_formula, is_inner_goal, portray, spell_goal, uniform_goal, write_goal,
 };
-pub use language::{Language, Source};
+pub use language::{Language, Source, variable_names};
 pub use listing::is_generated;
 pub use logic::{Method, Outline, Stated};
 pub use options::Options;
 pub use pathlp::{built_in_names as pathlp_names, write_plainly as write_pathlp_plainly};
 pub use prolog::Operator;
+pub use survey::{Kind, Mention, Role, Symbol};

@@ -134,6 +134,39 @@ impl<'a> Term<'a> {
         })
     }
 
+    /// A copy that borrows only from `arena`, with what `variable` gives in place of each variable.
+    pub fn copied_into<'b>(
+        self,
+        arena: &'b Bump,
+        variable: &mut impl FnMut(u32) -> Term<'b>,
+    ) -> Term<'b> {
+        // Each compound that is being copied, and where its arguments start in `done`.
+        let (mut done, mut open) = (Vec::new(), Vec::<(&Compound<'_>, usize)>::new());
+        for term in self.subterms() {
+            match term {
+                Term::Compound(compound) => open.push((compound, done.len())),
+                Term::Var(number) => done.push(variable(number)),
+                Term::Atom(name, offset) => done.push(Term::Atom(arena.alloc_str(name), offset)),
+                Term::Big(digits) => done.push(Term::Big(arena.alloc_str(digits))),
+                Term::Int(value) => done.push(Term::Int(value)),
+                Term::Float(value) => done.push(Term::Float(value)),
+            }
+            while let Some((compound, first)) =
+                open.pop_if(|it| done.len() - it.1 == it.0.args.len())
+            {
+                let copy = Term::apply(
+                    arena,
+                    arena.alloc_str(compound.name),
+                    &done[first..],
+                    compound.offset,
+                );
+                done.truncate(first);
+                done.push(copy);
+            }
+        }
+        done[0]
+    }
+
     pub fn is_ground(self) -> bool {
         self.variables().next().is_none()
     }

@@ -5,9 +5,10 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
-use flora::Language;
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
 use flora::run::{DataFlags, EngineFlags, Format, Run, parse_language};
+use flora::{Engine, Language};
 
 #[global_allocator]
 static ALLOCATOR: flora::Allocator = flora::ALLOCATOR;
@@ -19,6 +20,7 @@ Examples:
   florarun rules.flr data.flr -q main          Files add up to one knowledge base
   florarun rules.flr --objects clerk=staff.csv -q 'P:senior' --format csv
                                                Apply rules to your own data
+  florarun staff.flr --why 'ann:senior'        Show a proof, or what is missing
   florarun staff.flr --check                   Find values that break their signatures
   florarun staff.flr --stats --profile         See what the run costs, and where
 
@@ -36,6 +38,19 @@ struct Arguments {
     /// Ask this once the files are loaded; may be repeated
     #[arg(short = 'q', long = "query", value_name = "QUERY", allow_hyphen_values = true)]
     queries: Vec<String>,
+
+    /// Show why each answer of this goal holds
+    #[arg(long, value_name = "GOAL", allow_hyphen_values = true)]
+    why: Vec<String>,
+
+    /// Show why this goal has no answer
+    #[arg(long, value_name = "GOAL", allow_hyphen_values = true)]
+    why_not: Vec<String>,
+
+    /// How many steps deep an explanation goes
+    #[arg(long, value_name = "N", default_value_t = Engine::EXPLANATION_DEPTH as u64,
+          value_parser = clap::value_parser!(u64).range(1..=Engine::MAX_EXPLANATION_DEPTH as u64))]
+    depth: u64,
 
     /// The language of the queries: flr, ppl or P [default: that of the last file]
     #[arg(long, value_name = "L", value_parser = parse_language)]
@@ -71,19 +86,38 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let Arguments { files, queries, lang, format, save, check, stats, profile, engine, data } =
-        Arguments::parse();
-    Run {
+    let Arguments {
         files,
         queries,
+        why,
+        why_not,
+        depth,
+        lang,
+        format,
+        save,
+        check,
+        stats,
+        profile,
+        engine,
+        data,
+    } = Arguments::parse();
+    let (explained, depth, options) = ([why, why_not].concat(), depth as usize, engine.into());
+    let run = Run {
+        files,
+        queries,
+        explained,
+        depth,
         language: lang,
-        options: engine.into(),
+        options,
         data,
         format,
         save,
         check,
         stats,
         profile,
+    };
+    if let Some(misuse) = run.misuse() {
+        Arguments::command().error(ErrorKind::ArgumentConflict, misuse).exit();
     }
-    .execute()
+    run.execute()
 }

@@ -3,11 +3,14 @@
 use flora_compiler::Stated;
 use flora_format::Term;
 
-use super::layout::{Layout, Row, Rows};
+use super::layout::Layout;
 use super::numbers::{self, Clues, Shape, shape};
+use super::rows::{Row, Rows};
 use super::{DataFormat, Decimal, Facts, Input, naming_column};
 use crate::report::Report;
 
+/// Only so many lines are searched for a cell of the first row.
+const RECURRENCE: u32 = 10_000;
 const SAY_HEADER: &str = "say whether it is a header, with the option `header`";
 
 struct Table<'a> {
@@ -21,6 +24,7 @@ struct Table<'a> {
     recurring: Option<numbers::Sample>,
     /// The line of a later row that is all like the first.
     repeat: Option<u32>,
+    last: Row<'a>,
 }
 
 pub(super) fn relation(
@@ -28,7 +32,7 @@ pub(super) fn relation(
     format: Option<DataFormat>,
     name: &str,
     facts: &mut Facts,
-) -> Result<Option<Report>, Report> {
+) -> Result<Vec<Report>, Report> {
     let table = Table::survey(input, format)?;
     let (has_header, warning) = match input.options.header {
         Some(has_header) => (has_header, None),
@@ -41,7 +45,7 @@ pub(super) fn relation(
         facts.add(relation, row.line, values);
         Ok(())
     })?;
-    Ok(warning)
+    Ok(warning.into_iter().chain(table.doubts(has_header)).collect())
 }
 
 pub(super) fn objects(
@@ -49,7 +53,7 @@ pub(super) fn objects(
     format: Option<DataFormat>,
     class: &str,
     facts: &mut Facts,
-) -> Result<(), Report> {
+) -> Result<Vec<Report>, Report> {
     let table = Table::survey(input, format)?;
     let (headers, line) = (&table.first, table.line());
     let key = naming_column(headers);
@@ -76,20 +80,20 @@ pub(super) fn objects(
     }
     let members = facts.frame(Stated::Member);
     table.each_row(true, |row, decimals| {
-        let cells: Vec<&str> = row.cells().collect();
-        let value = |column: usize| numbers::value(cells[column], decimals[column]);
-        if cells[key].is_empty() {
+        let value = |column: usize| numbers::value(row.cell(column), decimals[column]);
+        if row.cell(key).is_empty() {
             return Err(
                 input.error(row.line, format!("this row names no object in column {}", key + 1))
             );
         }
         let object = value(key);
         facts.add(members, row.line, [object, Term::atom(class)]);
-        for &(column, method) in methods.iter().filter(|it| !cells[it.0].is_empty()) {
+        for &(column, method) in methods.iter().filter(|it| !row.cell(it.0).is_empty()) {
             facts.add(method, row.line, [object, value(column)]);
         }
         Ok(())
-    })
+    })?;
+    Ok(table.doubts(true))
 }
 
 impl Clues {
@@ -103,12 +107,21 @@ impl<'a> Table<'a> {
         let layout = Layout::of(input, format)?;
         let first: Vec<String> = layout.sample[0].cells().map(str::to_owned).collect();
         let clues = vec![Clues::default(); first.len()];
-        let mut table = Table { input, layout, first, clues, recurring: None, repeat: None };
+        let mut table = Table {
+            input,
+            layout,
+            first,
+            clues,
+            recurring: None,
+            repeat: None,
+            last: Row::default(),
+        };
         let (mut rows, mut row) = (table.rows(), Row::default());
         while rows.read(&mut row) {
             table.check(&row)?;
             if row.line > table.line() {
                 table.note(&row);
+                std::mem::swap(&mut table.last, &mut row);
             }
         }
         while table.first.last().is_some_and(String::is_empty)
@@ -129,10 +142,15 @@ impl<'a> Table<'a> {
 
     fn check(&self, row: &Row<'_>) -> Result<(), Report> {
         let (width, found) = (self.first.len(), row.width());
-        if row.has_open_quote() {
-            let report =
-                self.input.error(row.line, format!("a quote in row {} is not closed", row.line));
+        if row.has_stray_quote {
+            let report = self.input.error(
+                row.line,
+                format!("a quote in row {} is not closed at the end of its cell", row.line),
+            );
             return Err(report.with_hint("a quote inside a quoted cell is written twice"));
+        }
+        if found == width {
+            return Ok(());
         }
         // Some programs end each row with a delimiter, and some only the header.
         let named = self.first.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
@@ -161,7 +179,7 @@ impl<'a> Table<'a> {
         }
         if is_repeat {
             self.repeat.get_or_insert(row.line);
-        } else if self.recurring.is_none() && self.first.len() <= 16 {
+        } else if self.recurring.is_none() && self.first.len() <= 16 && row.line < RECURRENCE {
             let known = row
                 .cells()
                 .find(|&cell| !cell.is_empty() && self.first.iter().any(|it| it == cell));
@@ -218,15 +236,67 @@ impl<'a> Table<'a> {
         match &self.layout.title {
             Some(title) if !has_header => {
                 let message = format!(
-                    "row {} has fewer cells than the rows below it, which have no header",
+                    "row {} may be a title or data, as the rows below it have no header",
                     title.line
                 );
                 let hint =
-                    "if it is a title, say whether a header follows it, with the option `header`";
+                    "remove a title, or say with the option `header` whether the file has one";
                 Err(self.input.error(title.line, message).with_hint(hint))
             }
             _ => Ok((has_header, warning)),
         }
+    }
+
+    /// Warnings of the rows that may not be what they are taken for.
+    fn doubts(&self, has_header: bool) -> Vec<Report> {
+        let warning = |line, message: String| self.input.error(line, message).into_warning();
+        let is_header =
+            self.first_names_numbers() || self.first.iter().any(|it| it.eq_ignore_ascii_case("id"));
+        let title = self
+            .layout
+            .title
+            .as_ref()
+            .filter(|_| !is_header && !self.layout.sample[0].follows_blank)
+            .map(|title| {
+                let message = format!(
+                    "row {} is taken for a title, and row {} for the header",
+                    title.line,
+                    self.line()
+                );
+                warning(title.line, message).with_hint(
+                    "put a blank row below a title, and quotes around a cell with a delimiter",
+                )
+            });
+        let is_total = |cell: &&str| {
+            ["total", "totals", "sum", "grand total"]
+                .contains(&cell.to_lowercase().trim_end_matches(':'))
+        };
+        let total = self.last.cells().find(|cell| !cell.is_empty()).filter(is_total).map(|cell| {
+            warning(
+                self.last.line,
+                format!("row {} is loaded as data, but `{cell}` may mark a sum", self.last.line),
+            )
+        });
+        let second = self.layout.sample.get(1).filter(|second| {
+            let below = |column| {
+                self.layout.sample[2..].iter().filter_map(move |row| row.cells().nth(column))
+            };
+            let has_numbers = |column| {
+                below(column).count() > 1 && below(column).all(|cell| shape(cell) != Shape::Text)
+            };
+            let names = second
+                .cells()
+                .enumerate()
+                .filter(|&(column, cell)| !cell.is_empty() && has_numbers(column));
+            has_header && names.count() > 0 && second.cells().all(|cell| shape(cell) == Shape::Text)
+        });
+        let second = second.map(|row| {
+            warning(
+                row.line,
+                format!("row {} is loaded as data, but may be a part of the header", row.line),
+            )
+        });
+        [title, second, total].into_iter().flatten().collect()
     }
 
     fn decimals(&self, has_header: bool) -> Result<Vec<Decimal>, Report> {

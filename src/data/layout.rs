@@ -1,8 +1,7 @@
 //! Where the table lies in a delimited file: its delimiter, its width, and what stands above it.
 
-use csv::{ReaderBuilder, StringRecord};
-
 use super::numbers::{Shape, shape};
+use super::rows::{Row, Rows};
 use super::{DataFormat, Input};
 use crate::report::Report;
 
@@ -10,96 +9,6 @@ use crate::report::Report;
 const SAMPLE: usize = 200;
 /// Of two that fit a file equally well, the earlier is the less likely to be a part of its text.
 const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
-
-/// A row that is not blank.
-#[derive(Clone, Default)]
-pub(super) struct Row<'a> {
-    record: StringRecord,
-    /// As it stands in the file.
-    raw: &'a str,
-    pub line: u32,
-    /// Where it starts in the text.
-    pub offset: usize,
-    follows_blank: bool,
-}
-
-impl Row<'_> {
-    pub fn width(&self) -> usize {
-        self.record.len()
-    }
-
-    /// Space around a cell counts only inside quotes.
-    pub fn cells(&self) -> impl Iterator<Item = &str> {
-        self.record.iter().map(|cell| match cell.trim() {
-            bare if bare.len() < cell.len() && !bare.is_empty() && self.has_quoted(cell) => cell,
-            bare => bare,
-        })
-    }
-
-    fn has_quoted(&self, cell: &str) -> bool {
-        self.raw.contains(&format!("\"{}\"", cell.replace('"', "\"\"")))
-    }
-
-    /// The reader lets a stray quote swallow the rows up to the next one.
-    pub fn has_open_quote(&self) -> bool {
-        self.record.as_slice().contains('\n')
-            && self
-                .record
-                .iter()
-                .any(|cell| cell.contains('\n') && !self.has_quoted(cell.trim_end_matches(' ')))
-    }
-
-    fn is_title(&self) -> bool {
-        self.cells().skip(1).all(str::is_empty)
-    }
-}
-
-pub(super) struct Rows<'a> {
-    reader: csv::Reader<&'a [u8]>,
-    text: &'a str,
-    start: usize,
-    /// The line at `counted`.
-    line: u32,
-    counted: usize,
-}
-
-impl<'a> Rows<'a> {
-    pub fn new(text: &'a str, start: usize, delimiter: u8) -> Rows<'a> {
-        let mut builder = ReaderBuilder::new();
-        builder.has_headers(false).flexible(true).delimiter(delimiter).buffer_capacity(1 << 16);
-        Rows {
-            reader: builder.from_reader(&text.as_bytes()[start..]),
-            text,
-            start,
-            line: 1,
-            counted: 0,
-        }
-    }
-
-    /// Says whether there was another row.
-    pub fn read(&mut self, row: &mut Row<'a>) -> bool {
-        row.follows_blank = false;
-        loop {
-            let before = self.start + self.reader.position().byte() as usize;
-            // Text in memory is valid UTF-8, and rows of any width are accepted, so nothing can fail.
-            if !self.reader.read_record(&mut row.record).unwrap_or(false) {
-                return false;
-            }
-            let end = self.start + self.reader.position().byte() as usize;
-            row.raw = self.text[before..end].trim_start_matches('\n');
-            row.offset = end - row.raw.len();
-            let is_blank = row.record.as_slice().trim_start().is_empty();
-            row.follows_blank |= is_blank || row.offset > before;
-            if !is_blank {
-                let passed = &self.text.as_bytes()
-                    [std::mem::replace(&mut self.counted, row.offset)..row.offset];
-                self.line += passed.iter().filter(|&&byte| byte == b'\n').count() as u32;
-                row.line = self.line;
-                return true;
-            }
-        }
-    }
-}
 
 pub(super) struct Layout<'a> {
     pub delimiter: u8,
@@ -120,7 +29,7 @@ impl<'a> Layout<'a> {
         let given = input.options.delimiter.or(stated).or(has_tabs.then_some(b'\t'));
         let candidates = given.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref);
         let mut layouts: Vec<_> =
-            candidates.iter().filter_map(|&it| Layout::with(input.text, start, it)).collect();
+            candidates.iter().filter_map(|&it| Layout::with(input, start, it)).collect();
         layouts.sort_by_key(|layout| std::cmp::Reverse(layout.fit()));
         if let [best, second, ..] = &layouts[..]
             && best.fit() > 0
@@ -141,9 +50,9 @@ impl<'a> Layout<'a> {
             .ok_or_else(|| input.error(0, "the file has no rows"))
     }
 
-    fn with(text: &'a str, start: usize, delimiter: u8) -> Option<Layout<'a>> {
+    fn with(input: &Input<'a>, start: usize, delimiter: u8) -> Option<Layout<'a>> {
         let (mut rows, mut row, mut sample) =
-            (Rows::new(text, start, delimiter), Row::default(), Vec::new());
+            (Rows::new(input.text, start, delimiter), Row::default(), Vec::new());
         while sample.len() < SAMPLE && rows.read(&mut row) {
             sample.push(row.clone());
         }
@@ -154,7 +63,10 @@ impl<'a> Layout<'a> {
             let filled = |row: &Row<'_>| row.cells().filter(|cell| !cell.is_empty()).count();
             sample[..at].iter().all(|above| filled(above) < filled(&sample[at]))
         };
-        let after_titles = sample.iter().position(|row| !row.is_title()).unwrap_or(0);
+        let is_title = |row: &Row<'_>| {
+            input.options.header != Some(false) && row.cells().skip(1).all(str::is_empty)
+        };
+        let after_titles = sample.iter().position(|row| !is_title(row)).unwrap_or(0);
         // A few delimiters in the text of a single column do not make all above them a title.
         let is_table =
             |&at: &usize| at <= 5 && sample.get(at + 1).is_none_or(|next| next.width() > 1);

@@ -7,6 +7,7 @@ mod layout;
 mod numbers;
 mod options;
 mod rdf;
+mod rows;
 
 use std::path::Path;
 
@@ -46,19 +47,22 @@ impl Input<'_> {
     }
 }
 
-/// The file's facts, and any warning about them.
+/// The file's facts, and any warnings about them.
 pub(crate) fn read(
     data: &Data,
     path: &Path,
     options: &DataOptions,
     progress: &Progress,
-) -> Result<(Facts, Option<Report>), Report> {
+) -> Result<(Facts, Vec<Report>), Report> {
     let (name, text) = (path.display().to_string(), read_data(path)?);
     let input = Input { name: &name, text: &text, options, progress };
+    if text.trim_start().is_empty() {
+        return Err(input.error(0, "the file is empty"));
+    }
     progress.expect(text.len());
     let format = options.format.or_else(|| DataFormat::of_path(path));
     let mut facts = Facts::new(options.sets.unwrap_or(false));
-    let mut warning = None;
+    let mut warnings = Vec::new();
     match (data, format) {
         (Data::Rdf, None | Some(DataFormat::Turtle)) => rdf::read(&input, &mut facts)?,
         (Data::Rdf, _) => {
@@ -76,11 +80,13 @@ pub(crate) fn read(
         }
         (Data::Objects(class), Some(DataFormat::Json)) => json::objects(&input, class, &mut facts)?,
         (Data::Facts(predicate), _) => {
-            warning = delimited::relation(&input, format, predicate, &mut facts)?
+            warnings = delimited::relation(&input, format, predicate, &mut facts)?
         }
-        (Data::Objects(class), _) => delimited::objects(&input, format, class, &mut facts)?,
+        (Data::Objects(class), _) => {
+            warnings = delimited::objects(&input, format, class, &mut facts)?
+        }
     }
-    Ok((facts, warning))
+    Ok((facts, warnings))
 }
 
 /// Which of these columns names an object: `id`, or else the first.

@@ -15,6 +15,9 @@ pub(super) enum Shape {
     Either(Decimal),
 }
 
+/// These too may set off thousands. A plain space is as common in a telephone number.
+const SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
+
 fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -32,7 +35,7 @@ fn is_grouped(text: &str, mark: char) -> bool {
         && first != "0"
         && first.len() <= 3
         && are_thousands
-        && (mark == ',' || rest.len() < 11)
+        && (mark != '.' || rest.len() < 11)
 }
 
 impl Decimal {
@@ -52,12 +55,15 @@ impl Decimal {
             Some(digits) => is_digits(digits),
             None => is_digits(text) && fraction.is_some(),
         };
-        (is_whole(whole) || is_grouped(whole, thousands) || whole.is_empty() && fraction.is_some())
+        (is_whole(whole)
+            || [thousands, SPACES[0], SPACES[1]].iter().any(|&it| is_grouped(whole, it))
+            || whole.is_empty() && fraction.is_some())
             && fraction.is_none_or(is_digits)
             && exponent.is_none_or(is_exponent)
     }
 }
 
+#[inline]
 pub(super) fn shape(cell: &str) -> Shape {
     if !matches!(cell.as_bytes(), [b'0'..=b'9' | b'-' | b'.' | b',', ..]) {
         return Shape::Text;
@@ -65,13 +71,17 @@ pub(super) fn shape(cell: &str) -> Shape {
     if is_whole(cell.strip_prefix('-').unwrap_or(cell)) {
         return Shape::Integer;
     }
+    fraction_shape(cell)
+}
+
+fn fraction_shape(cell: &str) -> Shape {
     match (Decimal::Point.spells(cell), Decimal::Comma.spells(cell)) {
         (false, false) => Shape::Text,
         (true, false) => Shape::Only(Decimal::Point),
         (false, true) => Shape::Only(Decimal::Comma),
         _ if cell.contains('.') => Shape::Either(Decimal::Point),
         _ if cell.contains(',') => Shape::Either(Decimal::Comma),
-        // It has an exponent and no mark, so it is no more a clue than an integer is.
+        // It has no mark, so it is no more a clue than an integer is.
         _ => Shape::Integer,
     }
 }
@@ -88,9 +98,11 @@ pub(super) fn value(cell: &str, decimal: Decimal) -> Term<'_> {
     let number = match shape(cell) {
         Shape::Text => None,
         Shape::Only(own) if own != decimal => None,
-        Shape::Integer => number(cell),
-        _ if decimal == Decimal::Point && !cell.contains(',') => number(cell),
-        _ => match number(&cell.replace(decimal.marks()[1], "").replace(',', ".")) {
+        Shape::Integer if cell.is_ascii() => number(cell),
+        _ if decimal == Decimal::Point && cell.is_ascii() && !cell.contains(',') => number(cell),
+        _ => match number(
+            &cell.replace([decimal.marks()[1], SPACES[0], SPACES[1]], "").replace(',', "."),
+        ) {
             Some(Term::Int(value)) => Some(Term::Int(value)),
             Some(Term::Float(value)) => Some(Term::Float(value)),
             _ => None,

@@ -127,7 +127,10 @@ impl Database {
     }
 
     /// The predicate for one table, or for each.
-    pub fn predicates(&self, wanted: Option<&TableImport>) -> Result<Vec<Foreign>, ForeignError> {
+    pub fn predicates(
+        &self,
+        wanted: Option<&TableImport>,
+    ) -> Result<Vec<Result<Foreign, ForeignError>>, ForeignError> {
         let wanted = wanted.cloned();
         let tables = self.pool.run(move |connection| {
             let whole = |table: String| TableImport {
@@ -139,10 +142,13 @@ impl Database {
                 Some(import) => vec![import],
                 None => connection.table_names()?.into_iter().map(whole).collect(),
             };
-            let table = |import: TableImport| {
-                Ok((narrowed(connection.table(&import.table)?, &import)?, import.predicate))
+            let table = |import: TableImport| -> Result<_, ForeignError> {
+                let table = connection
+                    .table(&import.table)
+                    .map_err(|error| format!("`{}`: {error}", import.table))?;
+                Ok((narrowed(table, &import)?, import.predicate))
             };
-            imports.into_iter().map(table).collect::<Result<Vec<_>, ForeignError>>()
+            Ok(imports.into_iter().map(table).collect::<Vec<_>>())
         })?;
         let predicate = |(table, name): (Table, String)| {
             let (outputs, table, pool) = (table.columns.len(), Arc::new(table), self.pool.clone());
@@ -151,7 +157,7 @@ impl Database {
             };
             Foreign { name, inputs: 0, outputs, function: Box::new(scan) }
         };
-        Ok(tables.into_iter().map(predicate).collect())
+        Ok(tables.into_iter().map(|table| table.map(predicate)).collect())
     }
 }
 

@@ -58,7 +58,7 @@ impl Postgresql {
             (Value::Atom(text), _) if text.contains('\0') => return Ok(None),
             (Value::Atom(text), "text" | "varchar" | "bpchar" | "name") => (text.clone(), "", kind),
             // Compared as what they are, these can use an index.
-            (Value::Atom(text), "uuid" | "date" | "timestamp" | "timestamptz")
+            (Value::Atom(text), "inet" | "uuid" | "date" | "timestamp" | "timestamptz")
                 if self.is_valid(text, kind)? =>
             {
                 (text.clone(), "", kind)
@@ -127,7 +127,11 @@ impl Connection for Postgresql {
             conditions.push(condition);
             parameters.push(text);
         }
-        let texts = table.columns.iter().map(|column| format!("{}::text", quoted(&column.name)));
+        let texts = table.columns.iter().map(|column| match column.kind.as_str() {
+            // A cast would add a mask to each address.
+            "inet" => format!("abbrev({})", quoted(&column.name)),
+            _ => format!("{}::text", quoted(&column.name)),
+        });
         let statement = self.statement(select(texts, table, &conditions))?;
         let mut rows = self.client.query_raw(&statement, parameters).map_err(explained)?;
         while let Some(row) = rows.next().map_err(explained)? {
@@ -167,7 +171,13 @@ fn value(text: Option<&str>, column: &Column) -> Value {
     let float = || text.parse().ok().filter(|value: &f64| value.is_finite()).map(Value::Float);
     let number = match column.kind.as_str() {
         "int2" | "int4" | "int8" => text.parse().ok().map(Value::Int),
-        "numeric" => text.parse::<num_bigint::BigInt>().ok().map(Value::from).or_else(float),
+        "numeric" => {
+            let whole = text
+                .split_once('.')
+                .filter(|it| it.1.bytes().all(|digit| digit == b'0'))
+                .map_or(text, |it| it.0);
+            whole.parse::<num_bigint::BigInt>().ok().map(Value::from).or_else(float)
+        }
         "float4" | "float8" => float(),
         _ => None,
     };

@@ -85,8 +85,15 @@ impl Engine {
         self.insert(facts)
     }
 
+    /// Makes a predicate known, so that it is false while it has no facts.
+    pub fn declare_facts(&mut self, predicate: &str, arity: usize) -> Result<(), Error> {
+        let mut facts = Facts::new(false);
+        facts.predicate(predicate, arity);
+        self.insert(facts)
+    }
+
     /// As [`add_facts`](Self::add_facts), for members of a class. The column `id`, or else the
-    /// first, names each, and the others are its methods. `None` is no value.
+    /// first, names each, and the others are its methods. `None` is no value, and a list is a set.
     pub fn add_objects(
         &mut self,
         class: &str,
@@ -95,9 +102,7 @@ impl Engine {
     ) -> Result<(), Error> {
         let (mut facts, mut arena) = (Facts::new(self.language == Language::PathLp), Bump::new());
         let (key, members) = (naming_column(columns), facts.frame(Stated::Member));
-        let methods = columns.iter().enumerate().filter(|it| it.0 != key);
-        let methods: Vec<_> =
-            methods.map(|(at, name)| (at, facts.frame(Stated::Scalar(name.as_ref())))).collect();
+        let mut methods = vec![[None; 2]; columns.len()];
         for (number, row) in (1..).zip(rows) {
             require_width(number, row.len(), columns.len())?;
             let name = row.get(key).and_then(Option::as_ref);
@@ -108,9 +113,16 @@ impl Engine {
                 &arena,
             )?;
             facts.add(members, number, [object, Term::atom(class)]);
-            for &(at, method) in &methods {
-                let Some(value) = &row[at] else { continue };
-                facts.add(method, number, [object, ground(value, number, &arena)?]);
+            for (at, cell) in row.iter().enumerate().filter(|it| it.0 != key) {
+                let (values, stated) = match cell {
+                    Some(Value::List(items)) => (&items[..], Stated::Set(columns[at].as_ref())),
+                    _ => (cell.as_slice(), Stated::Scalar(columns[at].as_ref())),
+                };
+                for value in values {
+                    let method = methods[at][usize::from(matches!(stated, Stated::Set(_)))]
+                        .get_or_insert_with(|| facts.frame(stated));
+                    facts.add(*method, number, [object, ground(value, number, &arena)?]);
+                }
             }
         }
         self.insert(facts)

@@ -129,6 +129,27 @@ impl Workspace {
         Ok(verified(compiled.object.ok_or(Fault::Stopped(Error::Rejected(reports)))?)?)
     }
 
+    /// An object with one goal, and the module to ask it in.
+    pub(super) fn compile_query(
+        &self,
+        machine: &mut Machine,
+        text: &str,
+        language: Language,
+        parameters: Vec<String>,
+    ) -> Result<(Verified, String), Fault> {
+        let source = Source { name: QUERY, text, language };
+        let compiler = Compiler { parameters, ..self.compiler(machine) };
+        let object = self.accept(source, compiler.compile_query(source))?;
+        if object.goals.is_empty() {
+            return Err(Report::error("the query is empty").into());
+        }
+        self.note_query_text(text, language);
+        self.follow_databases(machine);
+        self.files().methods.note_query(text, &object);
+        let current = self.files().pathlp.module.clone().filter(|_| language == Language::PathLp);
+        Ok((object, current.unwrap_or_else(|| "user".to_owned())))
+    }
+
     /// The caller unloads the unit when the query is over.
     pub(super) fn load_query(
         &self,
@@ -137,23 +158,10 @@ impl Workspace {
         language: Language,
         parameters: Vec<String>,
     ) -> Result<(UnitId, LoadedGoal), Fault> {
-        let source = Source { name: QUERY, text, language };
-        let object = self.accept(
-            source,
-            Compiler { parameters, ..self.compiler(machine) }.compile_query(source),
-        )?;
-        self.note_query_text(text, language);
-        self.follow_databases(machine);
-        self.files().methods.note_query(text, &object);
-        let current = self.files().pathlp.module.clone().filter(|_| language == Language::PathLp);
-        let module = current.as_deref().unwrap_or("user");
-        let Loaded { unit, goals, .. } =
-            machine.load(&object, Load { module, source: Some(QUERY) })?;
-        let Some(goal) = goals.into_iter().next() else {
-            machine.unload(unit);
-            return Err(Report::error("the query is empty").into());
-        };
-        Ok((unit, goal))
+        let (object, module) = self.compile_query(machine, text, language, parameters)?;
+        let Loaded { unit, mut goals, .. } =
+            machine.load(&object, Load { module: &module, source: Some(QUERY) })?;
+        Ok((unit, goals.swap_remove(0)))
     }
 
     /// Messages about a query quote this one.
@@ -254,7 +262,11 @@ impl Workspace {
     }
 
     pub fn language_at(&self, origin: &Origin) -> Option<Language> {
-        self.files().sources.get(&*origin.source).map(|known| known.language)
+        self.language_of(&origin.source)
+    }
+
+    pub fn language_of(&self, source: &str) -> Option<Language> {
+        self.files().sources.get(source).map(|known| known.language)
     }
 
     fn context<'a>(&self, machine: &'a Machine, origin: Option<&Origin>) -> messages::Context<'a> {

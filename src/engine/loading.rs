@@ -222,7 +222,11 @@ impl Workspace {
         language: Language,
     ) -> Result<(), Fault> {
         self.follow_databases(machine);
-        if goal.is_printed {
+        if goal.is_printed && self.options.hides_file_answers {
+            return Ok(
+                answers::collect(machine, goal, language, self.options.limit, None).map(drop)?
+            );
+        } else if goal.is_printed {
             return self.print(machine, goal, language);
         }
         if answers::collect(machine, goal, language, None, None)?.truth().is_none() {

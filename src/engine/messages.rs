@@ -58,6 +58,16 @@ impl Context<'_> {
         clipped(text)
     }
 
+    /// A goal or a body, as it would be written.
+    pub fn formula(&self, goal: Term<'_>) -> String {
+        if goal.subterms().nth(100 * LONGEST_TERM).is_some() {
+            return self.value(goal);
+        }
+        let mut text = String::new();
+        self.language.write_goal(&mut text, goal, &self.machine.syntax().operators);
+        clipped(text)
+    }
+
     pub fn goal(&self, goal: Term<'_>) -> String {
         match goal.view() {
             // The machine has had it spelled already.
@@ -94,6 +104,9 @@ impl Context<'_> {
                 "the class hierarchy has a cycle through `{}`",
                 self.value(class)
             )),
+            Some(("not_drawn", &[goal])) => {
+                Report::warning(format!("a rule for `{}` needs more to be bound, so not all is drawn", self.value(goal)))
+            }
             Some(("not_a_set", &[list])) => {
                 Report::warning(format!("the list `{}` has an item twice", self.value(list)))
             }

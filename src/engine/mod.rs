@@ -5,6 +5,8 @@ mod check;
 mod costs;
 mod debugger;
 mod embedding;
+mod explain;
+mod graph;
 mod host;
 mod library;
 mod limits;
@@ -53,6 +55,8 @@ pub struct EngineOptions {
     pub allows_exec: bool,
     /// Shows long loads on standard error, if that is a terminal.
     pub shows_progress: bool,
+    /// Runs the queries of files, but does not print their answers.
+    pub hides_file_answers: bool,
     /// Takes the printed answers, in place of the listener.
     pub writer: Option<Arc<AnswerWriter>>,
 }
@@ -61,6 +65,7 @@ impl From<Limits> for EngineOptions {
     fn from(Limits { memory, timeout, answers }: Limits) -> EngineOptions {
         let machine = Settings {
             memory: memory.unwrap_or_else(limits::default_memory),
+            keeps_sources: true,
             ..Settings::default()
         };
         EngineOptions { machine, timeout, limit: answers, ..EngineOptions::default() }

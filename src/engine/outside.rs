@@ -29,14 +29,14 @@ impl Workspace {
         module: &str,
     ) -> Result<(), Fault> {
         let progress = Progress::start(path, self.options.shows_progress);
-        let (facts, warning) = data::read(data, path, options, &progress)?;
+        let (facts, warnings) = data::read(data, path, options, &progress)?;
         let object = Arc::new(facts.finish(&path.display().to_string())?);
         let (language, mut key) =
             (self.note_source(&object, Text::OnDisk(path.into())), identity(path));
         key.as_mut_os_string().push(format!(" as {data:?} in {module}"));
         self.install(machine, key, object, (module, Area::Static), language, Goals::Skip)?;
         drop(progress);
-        warning.into_iter().for_each(|warning| self.listener.reports(vec![warning]));
+        self.warn_of(warnings);
         Ok(())
     }
 
@@ -53,9 +53,32 @@ impl Workspace {
         if is_known || predicates.is_ok() {
             self.files().databases.insert(address, database);
         }
-        let predicates = predicates
-            .map_err(|error| Report::error(format!("cannot import from the database: {error}")))?;
-        Ok(predicates.into_iter().try_for_each(|predicate| machine.define_foreign(predicate))?)
+        let refused = |error| Report::error(format!("cannot import from the database: {error}"));
+        let mut warnings = Vec::new();
+        for predicate in predicates.map_err(refused)? {
+            match predicate {
+                Err(error) if only.is_some() => return Err(refused(error).into()),
+                Err(error) => warnings.push(refused(error).into_warning()),
+                Ok(predicate) => {
+                    if only.is_none() && machine.is_in_library(&predicate.name, predicate.outputs) {
+                        let report = Report::warning(format!(
+                            "the table `{}` hides the library's predicate of that name",
+                            predicate.name
+                        ));
+                        warnings.push(report.with_hint("`db_import/3` can give it another"));
+                    }
+                    machine.define_foreign(predicate)?;
+                }
+            }
+        }
+        self.warn_of(warnings);
+        Ok(())
+    }
+
+    fn warn_of(&self, warnings: Vec<Report>) {
+        if !warnings.is_empty() {
+            self.listener.reports(warnings);
+        }
     }
 
     /// Before a query, so that it sees all that has been committed.

@@ -216,7 +216,7 @@ impl Engine {
 }
 
 /// The value that each variable is given, if any.
-fn bind<'v>(
+pub(super) fn bind<'v>(
     variables: &[String],
     parameters: &'v [(&str, Value)],
 ) -> Result<Vec<Option<&'v Value>>, Report> {

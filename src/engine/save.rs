@@ -6,9 +6,9 @@
 use std::path::Path;
 
 use bumpalo::Bump;
-use flora_compiler::{Compiler, Language, Source, write_goal};
+use flora_compiler::{Compiler, Language, Source, variable_names, write_goal};
 use flora_format::object::{Entry, Object};
-use flora_format::text::{Operators, WriteOptions, write_term, write_variable_name};
+use flora_format::text::{Operators, WriteOptions, write_term};
 use flora_format::{Offset, Term};
 use flora_vm::{Area, Machine};
 use rustc_hash::FxHashMap;
@@ -67,7 +67,7 @@ struct Writer {
 
 impl Writer {
     fn clause(&mut self, out: &mut String, clause: Term<'_>) {
-        let names = variable_names(clause);
+        let names = variable_names(clause, "_");
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         if self.language == Language::Prolog {
             self.prolog(out, clause, &names);
@@ -88,7 +88,10 @@ impl Writer {
             _ => write_goal(out, clause, &names),
         }
         out.push_str(".\n");
-        if !self.reads_back(out, clause) {
+        // In a file, a cut would also prune the facts of its method.
+        let has_cut = clause.view().is_some_and(|it| it.0 == ":-")
+            && clause.subterms().any(|it| it == Term::atom("!"));
+        if has_cut || !self.reads_back(out, clause) {
             out.insert_str(0, "% ");
             self.embedded(out, clause, &names);
         }
@@ -140,25 +143,6 @@ fn is_plain(term: Term<'_>) -> bool {
         Term::Compound(compound) => !compound.name.contains(['$', '[']),
         _ => true,
     }
-}
-
-/// `A`, `B` and so on, and `_` for one that occurs once.
-fn variable_names(clause: Term<'_>) -> Vec<String> {
-    let mut uses = Vec::new();
-    for number in clause.variables().map(|number| number as usize) {
-        uses.resize(uses.len().max(number + 1), 0_usize);
-        uses[number] += 1;
-    }
-    let name = |(number, uses)| {
-        let mut name = String::new();
-        if uses > 1 {
-            write_variable_name(&mut name, number)
-        } else {
-            name.push('_')
-        }
-        name
-    };
-    (0..).zip(uses).map(name).collect()
 }
 
 fn holds_only(object: &Object, clause: Term<'_>) -> bool {

@@ -13,7 +13,7 @@ use crate::{Engine, Error, Language};
 trait Conversation {
     fn language(&self) -> Language;
 
-    fn engine(&self) -> &Engine;
+    fn engine(&mut self) -> &mut Engine;
 
     /// A line that is not fresh goes on with a sentence.
     fn prompt(&self, is_fresh: bool) -> String;
@@ -31,7 +31,11 @@ fn converse<Shell: Conversation>(shell: &mut Shell) -> Result<(), i64> {
     let obey = |shell: &mut Shell, sentence: &str| {
         // A Ctrl-C that came too late for one query is not meant for the next.
         withdraw_ctrl_c(&shell.engine().interrupter());
-        survive(shell.obey(sentence.trim())).map(|()| shell.engine().warn_of_undefined_methods())
+        let outcome = match goal_to_explain(sentence.trim(), shell.engine()) {
+            Some(goal) => explain(shell, &goal),
+            None => shell.obey(sentence.trim()),
+        };
+        survive(outcome).map(|()| shell.engine().warn_of_undefined_methods())
     };
     let mut pending = String::new();
     loop {
@@ -46,6 +50,10 @@ fn converse<Shell: Conversation>(shell: &mut Shell) -> Result<(), i64> {
         }
         match terminal::line(&shell.prompt(is_fresh), || shell.vocabulary()) {
             Line::Text(mut line) => {
+                // A terminal that cannot edit lines makes a signal of Ctrl-C.
+                if terminal::is_interactive() && withdraw_ctrl_c(&shell.engine().interrupter()) {
+                    pending.clear();
+                }
                 shell.take_command(&mut line);
                 pending += &(line + "\n");
             }
@@ -55,6 +63,29 @@ fn converse<Shell: Conversation>(shell: &mut Shell) -> Result<(), i64> {
             Line::End => return Ok(()),
         }
     }
+}
+
+/// The sentence without its `why` or `why_not`, with each column where it was. A program's own
+/// predicate of that name wins.
+fn goal_to_explain(sentence: &str, engine: &Engine) -> Option<String> {
+    let rest = sentence.strip_prefix("?-").unwrap_or(sentence).trim_start();
+    let (word, goal) = ["why_not", "whynot", "why"]
+        .into_iter()
+        .find_map(|it| Some((it, rest.strip_prefix(it)?)))?;
+    let is_command = match goal.trim_start().chars().next()? {
+        '(' if goal.starts_with('(') => !engine.names().iter().any(|name| name == word),
+        first => {
+            goal.starts_with(char::is_whitespace)
+                && (first.is_alphanumeric() || "_?'(\\".contains(first))
+        }
+    };
+    is_command.then(|| " ".repeat(sentence.len() - goal.len()) + goal)
+}
+
+fn explain(shell: &mut impl Conversation, goal: &str) -> Result<(), Error> {
+    let language = shell.language();
+    shell.engine().set_language(language);
+    Ok(print(&shell.engine().explain(goal, &[], Engine::EXPLANATION_DEPTH)?.to_string())?)
 }
 
 fn print(text: &str) -> io::Result<()> {

@@ -67,6 +67,12 @@ static void data(void) {
     assert(flora_save(engine, "saved.flr") == FLORA_OK && ask("retract(kept(1)), kept(1)") == FLORA_END);
     assert(flora_load_dynamic(engine, "saved.flr") == FLORA_OK && ask("kept(1)") == FLORA_OK);
     assert(flora_refresh(engine) == FLORA_OK);
+    assert(flora_add_facts(engine, "empty", 2, NULL, 0) == FLORA_OK && ask("empty(_, _)") == FLORA_END);
+
+    char *why;
+    assert(flora_explain(engine, "u[y->V]", &(flora_parameter){"V", flora_atom("v")}, 1, 0, "text", &why) == FLORA_OK);
+    assert(strstr(why, "a fact (a.csv:2)"));
+    flora_free_text(why);
 }
 
 static void errors(void) {

@@ -64,6 +64,7 @@ fn only_what_is_surely_a_number_becomes_one() {
     let expected = "'007' '+44' '12E3' '1-2' '10.0.0.1' '192.168.100.200' - '1e+999' -3 0.5 1.0e-5 123456789012345678901234567890";
     assert_eq!(pairs(format!("a,b\n{text}")).replace("x ", "").replace("| ", ""), expected);
     assert_eq!(pairs("a;b\n1.250;1.250,5\n"), "1250 1250.5");
+    assert_eq!(pairs("a;b\n52\u{a0}000;1\u{202f}000,5\n"), "52000 1000.5");
     assert_eq!(pairs("a;b\n1,250;x\n"), "1.25 x");
     assert_eq!(pairs("a,b\n1.250,\"1,250.5\"\n"), "1.25 1250.5");
     assert_eq!(pairs("a,b\nx,\"1,2\"\n,\" y \"\n"), "x '1,2' | '' ' y '");
@@ -77,6 +78,7 @@ fn a_first_row_is_a_header_unless_it_is_like_the_rest() {
     assert_eq!(pairs("x1,x2\n3,4\n"), "3 4");
     assert_eq!(pairs("1;2,5\n"), "1 2.5");
     assert_eq!(pairs("from,to\n"), "");
+    assert_eq!(pairs_with("p.csv", "ceo,\ncto,ceo\n", &[("header", "no")]), "ceo '' | cto ceo");
     assert_eq!(pairs_with("p.csv", "ann,bob\n", &[("header", "no")]), "ann bob");
     assert_eq!(pairs_with("p.csv", "1,2\n3,4\n", &[("header", "yes")]), "3 4");
 }
@@ -85,8 +87,12 @@ fn a_first_row_is_a_header_unless_it_is_like_the_rest() {
 fn a_doubtful_table_names_its_row_and_loads_nothing() {
     assert_eq!(pairs("a,b\n1,2\n\n3\n"), "4: row 4 has 1 cell, but row 1 has 2");
     assert_eq!(pairs("a,b\n\"x\ny\",2\n3,4,5\n"), "4: row 4 has 3 cells, but row 1 has 2");
-    assert_eq!(pairs("a,b\n1,\"x\n2,\"y\"\n"), "2: a quote in row 2 is not closed");
-    assert_eq!(pairs("a,b\n1,\"x"), "2: a quote in row 2 is not closed");
+    assert_eq!(
+        pairs("a,b\n1,\"x\n2,\"y\"\n"),
+        "2: a quote in row 2 is not closed at the end of its cell"
+    );
+    assert_eq!(pairs("a,b\n1,\"x"), "2: a quote in row 2 is not closed at the end of its cell");
+    assert_says(pairs("a\tb\n1\t\"Big\" Joe\n"), "2: a quote in row 2");
     assert_eq!(pairs("a;b\nx;1.250\n"), "2: `1.250` in row 2 can be read in two ways");
     assert_eq!(pairs("a,b\nx,\"1,250\"\n"), "2: `1,250` in row 2 can be read in two ways");
     assert_eq!(pairs("a;b\nx;1.5\ny;2,5\n"), "3: `2,5` in row 3 can be read in two ways");
@@ -96,9 +102,9 @@ fn a_doubtful_table_names_its_row_and_loads_nothing() {
         pairs("land,2025,2026\nx,1,2\n"),
         "1: `2025` in row 1 may be a value or a column's name"
     );
-    assert_says(pairs("1\n2,3\n4,5\n"), "1: row 1 has fewer cells");
+    assert_says(pairs("1\n2,3\n4,5\n"), "1: row 1 may be a title or data");
     assert_says(pairs(b"a,b\n\xc3\xa9,\xe9x\n"), "2: the file is not UTF-8");
-    assert_eq!(pairs("\n"), "0: the file has no rows");
+    assert_eq!(pairs("\n"), "0: the file is empty");
     assert_eq!(pairs_with("p.csv", "a;b\nx;1.250\n", &[("decimal", "comma")]), "x 1250");
 }
 

@@ -80,21 +80,22 @@ fn postgresql() {
     let types = "
         DROP SCHEMA IF EXISTS flora_test CASCADE; CREATE SCHEMA flora_test; SET search_path = flora_test;
         CREATE TABLE typed AS SELECT 2::int2 a, 0.1::float4 b, 1e30::numeric c, 2.50 d, true e, date '2026-03-01' f,
-            '{\"k\": 1}'::json g, 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'::uuid h, 'x'::char(3) i, 0.1::float8 j;";
+            '{\"k\": 1}'::json g, 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'::uuid h, 'x'::char(3) i, 0.1::float8 j,
+            5::numeric(9,2) k, inet '10.0.0.1' l;";
     writer.batch_execute(types).unwrap();
     let separator = if url.contains('?') { '&' } else { '?' };
     let own =
         format!("{url}{separator}application_name=flora_test&options=-csearch_path%3Dflora_test");
     let mut engine = check(&own, |sql| writer.batch_execute(sql).unwrap());
 
-    let row = "2 0.1 1000000000000000000000000000000 2.5 true '2026-03-01' '{\"k\": 1}' 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11' x 0.1";
+    let row = "2 0.1 1000000000000000000000000000000 2.5 true '2026-03-01' '{\"k\": 1}' 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11' x 0.1 5 '10.0.0.1'";
     assert_eq!(
-        answers(&mut engine, "typed(A,B,C,D,E,F,G,H,I,J), typed(A,B,C,D,E,F,G,H,I,J)"),
+        answers(&mut engine, "typed(A,B,C,D,E,F,G,H,I,J,K,L), typed(A,B,C,D,E,F,G,H,I,J,K,L)"),
         [row]
     );
     assert!(holds(
         &mut engine,
-        "not typed(_,_,_,_,_,never,_,_,_,_), not typed(99999,_,_,_,_,_,_,no,_,_)"
+        "not typed(_,_,_,_,_,never,_,_,_,_,_,_), not typed(99999,_,_,_,_,_,_,no,_,_,_,no)"
     ));
     assert!(holds(
         &mut engine,

@@ -5,6 +5,7 @@
 
 mod areas;
 mod dispatch;
+mod explanations;
 mod frame_updates;
 mod frames;
 mod garbage;

@@ -63,6 +63,23 @@ impl Model {
         answers
     }
 
+    /// Whether a body has this truth or a higher one, if only its negations may go beyond `premises`.
+    pub fn follows(
+        &self,
+        body: &[Goal],
+        given: &Bindings,
+        premises: &[Atom],
+        truth: Truth,
+    ) -> bool {
+        let mut facts = Facts::new();
+        for Atom { predicate, arguments } in premises {
+            facts.entry(predicate).or_default().insert(arguments.clone());
+        }
+        let from_end = if truth == Truth::True { 2 } else { 1 };
+        let earlier = &self.estimates[..self.estimates.len() - from_end];
+        !self.solve_all(body, given, &facts, earlier).is_empty()
+    }
+
     fn solve_all(
         &self,
         goals: &[Goal],

@@ -21,7 +21,7 @@ pub fn declaration(kind: &str, predicates: &[Atom]) -> String {
 }
 
 /// The tabled predicates, the others, and their clauses.
-fn program(
+pub fn program(
     rng: &mut Rng,
     constants: &[Name],
     tables: usize,

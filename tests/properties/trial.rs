@@ -7,9 +7,9 @@ use std::time::Duration;
 use std::{env, io, thread};
 
 use fastrand::Rng;
-use flora::Report;
 use flora::{
-    Engine, EngineOptions, Language, Listener, Signal, Truth, WrittenAnswer, WrittenAnswers,
+    Engine, EngineOptions, Explanation, Language, Listener, Report, Signal, Truth, Verdict,
+    WrittenAnswer, WrittenAnswers,
 };
 
 use crate::logic::Name;
@@ -119,6 +119,18 @@ impl Trial<'_> {
             None => &mut self.verdicts.no,
         } += 1;
         answers
+    }
+
+    pub fn explain(&mut self, session: &mut Session, query: &str) -> Explanation {
+        self.transcript += &format!("%: --why '{query}'\n");
+        let explanation = session.engine.explain(query, &[], 1000).expect("it is explained");
+        self.transcript += &explanation.to_string();
+        *match explanation.truth {
+            Verdict::True => &mut self.verdicts.yes,
+            Verdict::Undefined => &mut self.verdicts.undefined,
+            Verdict::False => &mut self.verdicts.no,
+        } += 1;
+        explanation
     }
 
     /// Asks `query`, which must show `variables` and give just the `expected` answers.

@@ -144,7 +144,7 @@ flora_status flora_load_facts(flora_engine *engine, const char *name, const char
 flora_status flora_load_objects(flora_engine *engine, const char *class_name, const char *path, const char *const *options);
 flora_status flora_load_rdf(flora_engine *engine, const char *path, const char *const *options);
 
-/* Makes `table` the predicate `name`. If `table` is NULL, each table and view gets its own name. */
+/* Makes `table` a predicate, or each table and view if that is NULL. `name` is NULL for the table's own. */
 flora_status flora_import_table(flora_engine *engine, const char *database, const char *table, const char *name);
 /* Drops the tables that rest on what a database or a foreign predicate has answered. */
 flora_status flora_refresh(flora_engine *engine);
@@ -176,6 +176,12 @@ flora_status flora_open(flora_engine *engine, const char *text, const flora_para
 flora_status flora_next(flora_query *query, flora_answer *answer);
 /* Not from a predicate of the query's own engine. `query` may be NULL. */
 void flora_close(flora_query *query);
+
+/* Why a query has its answers, or has none. `format` is "text", "json", "dot" or "svg", and a `depth`
+ * of 0 is the default. `*result` is NULL after an error, and is freed with flora_free_text. */
+flora_status flora_explain(flora_engine *engine, const char *text, const flora_parameter *parameters, size_t count,
+                           size_t depth, const char *format, char **result);
+void flora_free_text(char *text);
 
 #ifdef __cplusplus
 }

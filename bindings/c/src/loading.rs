@@ -58,7 +58,9 @@ pub unsafe extern "C" fn flora_add_facts(
         let count = rows.checked_mul(arity).ok_or("there cannot be so many values")?;
         let mut values = unsafe { CValue::read_all(values, count) }?.into_iter();
         let rows = (0..rows).map(|_| values.by_ref().take(arity).collect::<Vec<_>>());
-        Ok(engine.add_facts(unsafe { string(name) }?, rows)?)
+        let name = unsafe { string(name) }?;
+        engine.add_facts(name, rows)?;
+        Ok(engine.declare_facts(name, arity)?)
     })
 }
 
@@ -125,7 +127,7 @@ pub unsafe extern "C" fn flora_import_table(
             false => Some(TableImport {
                 table: string(table)?.into(),
                 columns: Vec::new(),
-                predicate: string(name)?.into(),
+                predicate: string(if name.is_null() { table } else { name })?.into(),
             }),
         };
         Ok(engine.import_tables(string(database)?, only.as_ref())?)

@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 use std::sync::Arc;
 
 use bumpalo::Bump;
-use flora::{Cursor, ForeignError, Truth};
+use flora::{Cursor, Engine, ForeignError, Truth, Value};
 use flora_vm::c::{CValue, slice, string};
 
 use crate::handle::{Handle, Status, run};
@@ -22,6 +22,18 @@ pub struct CAnswer {
     count: usize,
     variables: *const *const c_char,
     values: *const CValue,
+}
+
+/// # Safety
+/// There are so many parameters, which outlive `'a`.
+unsafe fn read_parameters<'a>(
+    first: *const Parameter,
+    count: usize,
+) -> Result<Vec<(&'a str, Value)>, ForeignError> {
+    let read = |it: &Parameter| unsafe {
+        Ok((string(it.variable)?, CValue::read_all(&it.value, 1)?.remove(0)))
+    };
+    unsafe { slice(first, count) }?.iter().map(read).collect()
 }
 
 pub struct Query {
@@ -43,10 +55,7 @@ pub unsafe extern "C" fn flora_open(
     let result = result.map(|result| result.write(None));
     // SAFETY: these read the caller's arguments. The handle came from an `Arc` that is still held.
     run(unsafe { handle.as_ref() }, |engine| unsafe {
-        let read =
-            |it: &Parameter| Ok((string(it.variable)?, CValue::read_all(&it.value, 1)?.remove(0)));
-        let parameters =
-            slice(parameters, count)?.iter().map(read).collect::<Result<Vec<_>, ForeignError>>()?;
+        let parameters = read_parameters(parameters, count)?;
         let result = result.ok_or("the place for the query is null")?;
         let cursor = engine.open(string(text)?, &parameters)?;
         let variables = cursor
@@ -100,5 +109,41 @@ pub extern "C" fn flora_close(query: Option<Box<Query>>) {
             engine.close(&mut cursor);
             Ok(())
         });
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn flora_explain(
+    handle: Option<&Handle>,
+    text: *const c_char,
+    parameters: *const Parameter,
+    count: usize,
+    depth: usize,
+    format: *const c_char,
+    result: Option<&mut MaybeUninit<*mut c_char>>,
+) -> Status {
+    let result = result.map(|result| result.write(std::ptr::null_mut()));
+    // SAFETY: these read the caller's arguments.
+    run(handle, |engine| unsafe {
+        let depth = if depth == 0 { Engine::EXPLANATION_DEPTH } else { depth };
+        let explanation =
+            engine.explain(string(text)?, &read_parameters(parameters, count)?, depth)?;
+        let shown = match string(format)? {
+            "text" => explanation.to_string(),
+            "json" => explanation.to_json(),
+            "dot" => explanation.picture().to_dot(),
+            "svg" => explanation.picture().to_svg(),
+            other => return Err(format!("there is no format `{other}`").into()),
+        };
+        *result.ok_or("the place for the text is null")? = CString::new(shown)?.into_raw();
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn flora_free_text(text: *mut c_char) {
+    if !text.is_null() {
+        // SAFETY: it came from `flora_explain`, and is freed once.
+        drop(unsafe { CString::from_raw(text) });
     }
 }

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
@@ -17,6 +18,34 @@ use pyo3::types::{PyDict, PyString};
 use crate::host::{Host, Output, exception, lock, warn};
 use crate::predicates::Caller;
 use crate::values::{self, all_from_python, from_python, to_python};
+
+type Parameters<'py> = HashMap<String, Bound<'py, PyAny>>;
+
+fn values_of<'a>(parameters: &'a Parameters<'_>) -> PyResult<Vec<(&'a str, flora::Value)>> {
+    parameters.iter().map(|(name, value)| Ok((name.as_str(), from_python(value)?))).collect()
+}
+
+#[pyclass(frozen, module = "flora._native")]
+pub struct Explanation(flora::Explanation);
+
+#[pymethods]
+impl Explanation {
+    fn text(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn json(&self) -> String {
+        self.0.to_json()
+    }
+
+    fn dot(&self) -> String {
+        self.0.picture().to_dot()
+    }
+
+    fn svg(&self) -> String {
+        self.0.picture().to_svg()
+    }
+}
 
 fn language(name: &str) -> PyResult<Language> {
     flora::run::parse_language(name).map_err(PyValueError::new_err)
@@ -62,10 +91,27 @@ struct Shared {
     engine: Mutex<flora::Engine>,
     /// The thread that has the engine.
     user: Mutex<Option<ThreadId>>,
+    is_free: Condvar,
+    /// Whether any thread has had to wait. Until then, no answer pays for waking one.
+    is_shared: AtomicBool,
     /// Those that were dropped while the engine was running.
     abandoned: Mutex<Vec<flora::Cursor>>,
     host: Arc<Host>,
     canceller: Canceller,
+}
+
+/// How long a thread waits for the engine before it looks for Ctrl-C.
+const PATIENCE: Duration = Duration::from_millis(20);
+
+struct Turn<'a>(&'a Shared);
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        *lock(&self.0.user) = None;
+        if self.0.is_shared.load(Ordering::Relaxed) {
+            self.0.is_free.notify_one();
+        }
+    }
 }
 
 impl Shared {
@@ -75,25 +121,45 @@ impl Shared {
         py: Python<'_>,
         job: impl FnOnce(&mut flora::Engine) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
-        let me = Some(thread::current().id());
-        if *lock(&self.user) == me {
-            return Err(exception(
-                py,
-                &Report::error("a predicate cannot use the engine that calls it").into(),
-            ));
+        while !self.take_turn(py)? {
+            self.is_shared.store(true, Ordering::Relaxed);
+            py.detach(|| {
+                drop(
+                    self.is_free
+                        .wait_timeout_while(lock(&self.user), PATIENCE, |user| user.is_some()),
+                )
+            });
+            py.check_signals()?;
         }
+        let turn = Turn(self);
         let outcome = py.detach(|| {
             let mut engine = self
                 .engine
                 .lock()
                 .map_err(|_| Report::error("the engine has had an internal error"))?;
-            *lock(&self.user) = me;
             self.close_abandoned(&mut engine);
-            let outcome = job(&mut engine);
-            *lock(&self.user) = None;
-            outcome
+            job(&mut engine)
         });
-        self.host.judge(py, outcome)
+        let outcome = self.host.judge(py, outcome);
+        drop(turn);
+        outcome
+    }
+
+    fn take_turn(&self, py: Python<'_>) -> PyResult<bool> {
+        let me = thread::current().id();
+        let user = {
+            let mut user = lock(&self.user);
+            let before = *user;
+            user.get_or_insert(me);
+            before
+        };
+        if user == Some(me) {
+            return Err(exception(
+                py,
+                &Report::error("a predicate cannot use the engine that calls it").into(),
+            ));
+        }
+        Ok(user.is_none())
     }
 
     fn close_abandoned(&self, engine: &mut flora::Engine) {
@@ -116,8 +182,17 @@ impl Engine {
             EngineOptions { shows_progress: true, ..Limits { memory, timeout, answers }.into() };
         let mut engine = flora::Engine::with_options(options, host.clone());
         engine.redirect_output(Box::new(Output(host.clone())));
-        let (canceller, user, abandoned) = (engine.canceller(), Mutex::default(), Mutex::default());
-        Engine(Arc::new(Shared { engine: engine.into(), user, abandoned, host, canceller }))
+        let (canceller, (user, is_free, is_shared, abandoned)) =
+            (engine.canceller(), Default::default());
+        Engine(Arc::new(Shared {
+            engine: engine.into(),
+            user,
+            is_free,
+            is_shared,
+            abandoned,
+            host,
+            canceller,
+        }))
     }
 
     fn language(&self, py: Python<'_>) -> PyResult<&'static str> {
@@ -184,6 +259,21 @@ impl Engine {
         self.0.run(py, |engine| engine.add_facts(name, rows))
     }
 
+    fn declare_facts(&self, py: Python<'_>, name: &str, arity: usize) -> PyResult<()> {
+        self.0.run(py, |engine| engine.declare_facts(name, arity))
+    }
+
+    fn explain(
+        &self,
+        py: Python<'_>,
+        text: &str,
+        parameters: Parameters<'_>,
+        depth: usize,
+    ) -> PyResult<Explanation> {
+        let parameters = values_of(&parameters)?;
+        self.0.run(py, |engine| engine.explain(text, &parameters, depth)).map(Explanation)
+    }
+
     fn add_objects(
         &self,
         py: Python<'_>,
@@ -234,15 +324,8 @@ impl Engine {
         self.0.canceller.cancel();
     }
 
-    fn open(
-        &self,
-        py: Python<'_>,
-        text: &str,
-        parameters: HashMap<String, Bound<'_, PyAny>>,
-    ) -> PyResult<Cursor> {
-        let parameters =
-            parameters.iter().map(|(name, value)| Ok((name.as_str(), from_python(value)?)));
-        let parameters = parameters.collect::<PyResult<Vec<_>>>()?;
+    fn open(&self, py: Python<'_>, text: &str, parameters: Parameters<'_>) -> PyResult<Cursor> {
+        let parameters = values_of(&parameters)?;
         let class = |name| py.import(values::MODULE)?.getattr(name).map(Bound::unbind);
         let classes = [class("Answer")?, class("UndefinedAnswer")?];
         // It is closed even if a warning turns into an exception.

@@ -13,5 +13,5 @@ static ALLOCATOR: flora_vm::Allocator<std::alloc::System> = flora_vm::Allocator(
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use super::engine::{Cursor, Engine, Program};
+    use super::engine::{Cursor, Engine, Explanation, Program};
 }

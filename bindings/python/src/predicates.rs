@@ -40,9 +40,14 @@ impl Caller {
     fn solutions(self, results: Py<PyIterator>) -> Reply {
         Reply::Many(Box::new(std::iter::from_fn(move || {
             let next = self.attach(|py| {
-                results.bind(py).clone().next().map(|it| self.outputs(&it?)).transpose()
+                let result = results.bind(py).clone().next().transpose()?;
+                result
+                    .map(|it| {
+                        (self.outputs == 0 || !it.is_none()).then(|| self.outputs(&it)).transpose()
+                    })
+                    .transpose()
             });
-            next.transpose().map(|found| found.map(Some))
+            next.transpose()
         })))
     }
 

@@ -181,3 +181,32 @@ def test_files_databases_and_saved_areas(tmp_path):
 def test_pathlp():
     engine = Engine().load_text("Thing::Any;", "ppl").add_objects("Thing", [{"id": "a", "size": 3}])
     assert list(engine.query("?x:Any, ?x.size[?n]", x="a")) == [{"?n": 3}]
+
+
+def test_what_pandas_and_numpy_do_to_values_is_undone():
+    staff = pandas.DataFrame({"id": [1, 2], "boss": [None, 1], "tags": [["a", "b"], []]})
+    engine = Engine().add_objects("person", staff.set_index("id", drop=False)).add_facts("none", staff[:0])
+    assert values(engine.query("2[boss->_B], _B[tags->>X], not none(_, _, _)")) == ["a", "b"]
+    moments = numpy.array(["2020-01-01T10:00"], dtype="datetime64[ns]")
+    assert values(engine.query("X = Y", Y=moments)) == [["2020-01-01T10:00:00"]]
+
+
+def test_ctrl_c_reaches_a_thread_that_waits_for_the_engine():
+    waiting = threading.Event()
+    engine = spinning_engine(lambda _: waiting.set())
+    other = threading.Thread(target=lambda: pytest.raises(flora.Cancelled, engine.query, "spin"))
+    other.start()
+    waiting.wait()
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+        engine.query("true")
+    engine.cancel()
+    other.join()
+
+
+def test_explanations():
+    engine = Engine().load_text("b[m*->1].\na:b.", name="kb")
+    explanation = engine.explain("X[m->1]", X="a")
+    assert str(explanation).startswith("a[m->1]  — inherited from `b` (kb:1)")
+    assert [step["line"] for step in explanation.to_dict()["steps"]] == [1, 2, 1]
+    assert explanation.to_svg().startswith("<svg") and explanation.to_dot().startswith("digraph")

@@ -19,6 +19,11 @@ pub fn declare<'a>(
     match directive.view()? {
         ("table", &[specs]) => reader.tables(specs, &[]),
         ("dynamic", &[specs]) => reader.each(specs, Reader::dynamic),
+        ("$restored", &[spec]) => reader.one(spec, |reader, _| {
+            let predicate = reader.indicator(spec)?;
+            reader.push(Declaration::Dynamic(predicate))?;
+            reader.push(Declaration::Restored(predicate))
+        }),
         ("export", &[specs]) => reader.each(specs, Reader::export),
         ("meta_predicate", &[heads]) => reader.each(heads, Reader::meta),
         ("import", &[clause]) => reader.one(clause, |reader, _| match clause.view() {

@@ -12,7 +12,7 @@ mod clause;
 mod codegen;
 mod declare;
 mod factor;
-mod form;
+pub(crate) mod form;
 mod lift;
 mod output;
 mod sort;

@@ -216,6 +216,7 @@ impl<'a> Writer<'a> {
             ("tnot" | "not", [_]) => self.fill(out, "not %l", args),
             ("\\+", [_]) => self.fill(out, "\\+ %l", args),
             ("^", [_, _]) => self.fill(out, "%t^%l", args),
+            ("$if", [_, _, _]) => self.fill(out, "if %l then %l else %l", args),
             ("$condition", [_, _]) => self.fill(out, "if %l", args),
             (_, [_, _]) if name.ends_with(SAME) => self.fill(out, "%t :=: %t", args),
             ("level[:=:]", [_]) => self.fill(out, "eqlevel(%t)", args),

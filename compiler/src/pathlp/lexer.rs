@@ -71,6 +71,10 @@ pub(super) fn quoted_length(text: &str) -> Option<usize> {
     loop {
         at += match *bytes.get(at)? {
             b'\n' if bytes[0] != b'`' => return None,
+            b'\\' if bytes.get(at + 1) == Some(&b'x') && bytes[0] != b'`' => {
+                let digits = bytes[at + 2..].iter().take_while(|it| it.is_ascii_hexdigit()).count();
+                2 + digits + usize::from(bytes.get(at + 2 + digits) == Some(&b'\\'))
+            }
             b'\\' => 2,
             quote if quote != bytes[0] => 1,
             quote if quote != b'`' && bytes.get(at + 1) == Some(&quote) => 2,

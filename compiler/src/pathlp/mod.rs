@@ -8,6 +8,7 @@
 //! | A built-in | A call into one of `stdlib/pathlp*.P` |
 
 mod data;
+mod goals;
 mod lexer;
 mod literal;
 mod lower;
@@ -22,9 +23,10 @@ use bumpalo::Bump;
 use flora_format::Term;
 use flora_format::text::Operators;
 
+pub use goals::{spell_goal, write_goal};
 pub use lexer::{is_blank, sentence_end};
 pub use lower::built_in_names;
-pub use write::{spell_goal, write_plainly};
+pub use write::write_plainly;
 
 use crate::data::{Stretch, Unit};
 use crate::language::FrontEnd;

@@ -1,49 +1,28 @@
-//! Terms and goals as PathLP text.
+//! Terms as PathLP text.
 
 use std::fmt::Write;
 
-use bumpalo::Bump;
 use flora_format::text::write_float;
 use flora_format::{LIST, NIL, Term};
 
 use super::lexer::name_length;
 use super::literal::{ESCAPES, INFINITY};
-use super::lower::EDGE;
 use super::syntax::{COMPARISON, CONJUNCTION, DISJUNCTION, infix, is_reserved};
-use crate::logic::{Relation, recurse, unwrap_goal};
+use crate::logic::recurse;
 
 /// Writes `term` so that PathLP reads it back. A variable that `variables` does not name is `?_h<n>`.
 pub(super) fn write_value(out: &mut String, term: Term<'_>, variables: &[&str]) {
     Writer { out, variables, quotes: true }.term(term, COMPARISON - 1);
 }
 
+/// As [`write_value`], in parentheses if it has an operator.
+pub(super) fn write_operand(out: &mut String, term: Term<'_>, variables: &[&str]) {
+    Writer { out, variables, quotes: true }.term(term, 0);
+}
+
 /// As `pwrite` does, with no quotes.
 pub fn write_plainly(out: &mut String, term: Term<'_>) {
     Writer { out, variables: &[], quotes: false }.term(term, DISJUNCTION);
-}
-
-/// A wrapper's goal as the user would write it, such as `ann.knows[?]`.
-pub fn spell_goal(goal: Term<'_>) -> Option<String> {
-    let arena = Bump::new();
-    let (template, parts) = match (unwrap_goal(&arena, goal), goal.view()?) {
-        (Some(atom), _) => match (atom.relation, atom.args) {
-            (Relation::Method { arrow: EDGE, name }, &[from, .., to]) => {
-                ("%.%[%]", vec![from, name, to])
-            }
-            (Relation::Member, sides) => ("%:%", sides.to_vec()),
-            (Relation::Subclass, sides) => ("%::%", sides.to_vec()),
-            _ => return None,
-        },
-        (None, (name, [edge @ .., _, _])) if name.ends_with("[!]") => ("%!%[%]", edge.to_vec()),
-        _ => return None,
-    };
-    let mut out = String::new();
-    let unnamed = vec![""; goal.variables().max().map_or(0, |last| last as usize + 1)];
-    for (part, after) in parts.into_iter().zip(template.split('%').skip(1)) {
-        Writer { out: &mut out, variables: &unnamed, quotes: true }.term(part, 0);
-        out.push_str(after);
-    }
-    Some(out)
 }
 
 struct Writer<'w> {

@@ -55,6 +55,7 @@ impl Listing<'_> {
                 format!("import {} from {}", self.predicate(predicate), self.name(from))
             }
             Declaration::ImportAll(from) => format!("import all from {}", self.name(from)),
+            Declaration::Restored(predicate) => format!("restored {}", self.predicate(predicate)),
             Declaration::Dynamic(predicate) => format!("dynamic {}", self.predicate(predicate)),
             Declaration::Table { predicate, options } => {
                 format!("table {} {}", self.predicate(predicate), self.constant(options))

@@ -96,6 +96,8 @@ pub enum Declaration {
         kind: Symbol,
         name: Symbol,
     },
+    /// A dynamic predicate whose clauses here stand in place of those of the program's own files.
+    Restored(PredicateId),
 }
 
 /// The clauses that one file gives one predicate.

@@ -18,8 +18,9 @@ Type a query and end it with a full stop. Tab completes names; Ctrl-C stops a qu
   all.                 Show all answers at once (the default)
   one.                 Show answers one by one: `;` asks for the next
   maxerr(N).           Show at most N errors of a file; also maxerr(all), and maxerr to ask
+  why Goal.            Show why a goal holds; also why_not Goal
   flora_trace.         Step through each query, until `flora_notrace.`
-  spy(Name).           Error at a predicate or a method, until `nospy(Name).`
+  spy(Name).           Stop at a predicate or a method, until `nospy(Name).`
   abolish_all_tables.  Free the memory of the tables
   end.                 Go to the Prolog top level; `flora_shell.` comes back
   halt.                Leave
@@ -27,7 +28,8 @@ Type a query and end it with a full stop. Tab completes names; Ctrl-C stops a qu
 The consulting and compiling commands and rundemo take options: flconsult(f, [eqlevel(1)]).
 ";
 
-pub const NAMES: [&str; 7] = ["all", "end", "flora_shell", "help", "maxerr", "one", "rundemo"];
+pub const NAMES: [&str; 9] =
+    ["all", "end", "flora_shell", "help", "maxerr", "one", "rundemo", "why", "why_not"];
 
 pub enum Command {
     Help,

@@ -132,8 +132,8 @@ impl Conversation for Shell {
         self.language
     }
 
-    fn engine(&self) -> &Engine {
-        &self.engine
+    fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
     }
 
     fn prompt(&self, is_fresh: bool) -> String {

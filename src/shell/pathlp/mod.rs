@@ -82,8 +82,8 @@ impl Conversation for Shell {
         Language::PathLp
     }
 
-    fn engine(&self) -> &Engine {
-        &self.engine
+    fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
     }
 
     fn prompt(&self, is_fresh: bool) -> String {

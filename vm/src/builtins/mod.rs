@@ -16,6 +16,7 @@ mod linking;
 mod lists;
 mod routes;
 mod solutions;
+mod sources;
 mod sub_atom;
 mod tables;
 mod terms;
@@ -52,6 +53,7 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("Tables", tables::BUILTINS),
         ("The static and the dynamic area", areas::BUILTINS),
         ("Updates of facts", routes::BUILTINS),
+        ("The program as written", sources::BUILTINS),
         ("Linking", linking::BUILTINS),
     ]
 }

@@ -1,4 +1,4 @@
-//! What `bagof/3` needs to group solutions by the values of free variables.
+//! What the library needs to group solutions by the values of free variables, and to count them.
 
 use super::Builtin;
 use crate::machine::{Machine, Outcome};
@@ -15,7 +15,28 @@ pub const BUILTINS: &[Builtin] = &[
         align_keys,
         "Makes identical the keys that are variants. No two pairs may share a variable."
     ),
+    deterministic!(
+        "$counter(-Counter)",
+        counter,
+        "A term that counts, and that backtracking does not reset."
+    ),
+    deterministic!("$count_up(+Counter, -Count)", count_up, "Adds one to a counter."),
 ];
+
+fn counter(machine: &mut Machine, [counter]: [Cell; 1]) -> Outcome<bool> {
+    let new = machine.terms.build("$counter", &[Cell::count(0)]);
+    Ok(machine.unify(counter, new))
+}
+
+fn count_up(machine: &mut Machine, [counter, count]: [Cell; 2]) -> Outcome<bool> {
+    let own = counter.callable().filter(|(_, args)| {
+        args.len() == 1 && args.get(0).is_int() && machine.terms.heap.owns(counter)
+    });
+    let Some((_, args)) = own else { return Err(machine.expected("counter", counter)) };
+    let next = machine.terms.int(args.get(0).int() + 1);
+    args.address(0).set(next);
+    Ok(machine.unify(count, next))
+}
 
 fn free_variables(
     machine: &mut Machine,

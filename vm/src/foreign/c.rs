@@ -123,7 +123,10 @@ impl CValue {
                 VARIABLE => Value::Variable(value.integer as u32),
                 ATOM => text()?.into(),
                 INTEGER => Value::Int(value.integer),
-                BIG => text()?.parse::<num_bigint::BigInt>()?.into(),
+                BIG => text()?
+                    .parse::<num_bigint::BigInt>()
+                    .map_err(|_| "a big integer has more than digits")?
+                    .into(),
                 FLOAT => Value::Float(value.real),
                 LIST => Value::List(items()?),
                 COMPOUND => Value::Compound(text()?.into(), items()?),

@@ -117,6 +117,10 @@ impl Attention {
 }
 
 impl Machine {
+    pub fn keeps_sources(&self) -> bool {
+        self.attention.settings.keeps_sources
+    }
+
     pub fn interrupter(&self) -> Interrupter {
         Interrupter(self.attention.shared.clone())
     }
@@ -195,7 +199,7 @@ impl Machine {
     pub(crate) fn attend(&mut self, arity: usize) -> Outcome<()> {
         self.roll_back();
         self.sample_if_due(Machine::activity);
-        let Settings { memory, collect_always } = self.attention.settings;
+        let Settings { memory, collect_always, .. } = self.attention.settings;
         let is_pressed = collect_always || self.memory_used() > memory;
         let must_sweep = is_pressed || self.pool_bytes() > self.attention.sweep_at;
         if must_sweep || self.terms.heap.top >= self.attention.collect_at {

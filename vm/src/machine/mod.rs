@@ -33,7 +33,7 @@ pub(crate) use journal::Effect;
 pub use profile::{Activity, Indicator, MemoryUse, TableUse};
 pub use query::{Query, Truth};
 pub(crate) use run::FAIL;
-pub(crate) use select::{clause, fact, retract, row};
+pub(crate) use select::{clause, fact, retract, row, statement};
 pub(crate) use serve::VARIABLE_RULES;
 pub(crate) use stacks::{Choice, Frame, Layout, Stacks};
 
@@ -64,11 +64,13 @@ pub struct Settings {
     pub memory: usize,
     /// Collect garbage at every call. This is for testing the collector.
     pub collect_always: bool,
+    /// Keep each rule as a term, and the line of each fact, so that answers can be explained.
+    pub keeps_sources: bool,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { memory: 1 << 30, collect_always: false }
+        Settings { memory: 1 << 30, collect_always: false, keeps_sources: false }
     }
 }
 
@@ -165,6 +167,15 @@ impl Machine {
         let functors =
             own.map(|predicate| predicate.functor).chain(self.program.autoloaded.keys().copied());
         functors.map(|functor| (self.terms.atoms.name(functor.name()), functor.arity()))
+    }
+
+    pub fn is_in_library(&mut self, name: &str, arity: usize) -> bool {
+        let functor = self.terms.functor(name, arity);
+        self.program.autoloaded.contains_key(&functor)
+            || self
+                .program
+                .find(atom::SYSTEM, functor)
+                .is_some_and(|id| self.program[id].is_defined())
     }
 
     /// The first `N` arguments of the call, dereferenced.

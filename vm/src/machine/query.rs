@@ -66,6 +66,16 @@ impl Machine {
         })
     }
 
+    /// As [`open_term`](Self::open_term). It shows one term, which shares the goal's variables.
+    pub fn open_template(&mut self, template: Term<'_>, goal: Term<'_>) -> Query {
+        self.open_with(|machine| {
+            let mut variables = Vec::new();
+            let [template, goal] =
+                [template, goal].map(|it| machine.terms.import(it, &mut variables));
+            (machine.terms.list([template]), goal)
+        })
+    }
+
     pub(super) fn open_with(&mut self, build: impl FnOnce(&mut Machine) -> (Cell, Cell)) -> Query {
         self.callers.push(self.last_calls[1]);
         // Backtracking to this first choice point gives back what `build` takes.

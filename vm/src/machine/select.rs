@@ -14,6 +14,7 @@ static NEXT_ROW: Op = Op::Control(Machine::next_row);
 static NEXT_ENTRY: Op = Op::Control(|machine| Ok(machine.retry(0, Machine::run_entry)));
 static NEXT_CLAUSE: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_clause)));
 static NEXT_RETRACTION: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::retract_clause)));
+static NEXT_STATEMENT: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_statement)));
 static NEXT_FACT: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_row)));
 
 type Visit = fn(&mut Machine, PredicateId, u32) -> Pc;
@@ -34,7 +35,8 @@ fn unpacked(choice: Choice) -> (PredicateId, u32, Cursor) {
 
 /// The predicate whose relation a choice point is going through, and how many entries it sees.
 pub(super) fn entries_in_use(choice: Choice) -> Option<(PredicateId, u32)> {
-    let alternatives = [&NEXT_ROW, &NEXT_ENTRY, &NEXT_CLAUSE, &NEXT_RETRACTION, &NEXT_FACT];
+    let alternatives =
+        [&NEXT_ROW, &NEXT_ENTRY, &NEXT_CLAUSE, &NEXT_RETRACTION, &NEXT_FACT, &NEXT_STATEMENT];
     alternatives
         .into_iter()
         .any(|op| choice.resumes_at(op))
@@ -259,6 +261,13 @@ impl Machine {
         self.proceed_if(success)
     }
 
+    /// The register after the head's arguments takes the entry's clauses.
+    fn match_statement(&mut self, id: PredicateId, entry: u32) -> Pc {
+        let clauses = self.written_clauses(id, entry);
+        let success = self.unify(clauses, self.registers.0[self.program[id].relation.arity()]);
+        self.proceed_if(success)
+    }
+
     fn retract_clause(&mut self, id: PredicateId, entry: u32) -> Pc {
         let next = self.match_clause(id, entry);
         if next == Pc::of(&FAIL) || self.retract_entry(id, entry) { next } else { Pc::of(&FAIL) }
@@ -318,6 +327,14 @@ pub fn row(machine: &mut Machine) -> Step {
     }
     let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
     Ok(machine.first_entry(id, cursor, &NEXT_FACT, 1, Machine::match_row))
+}
+
+/// `'$statements'/2`.
+pub fn statement(machine: &mut Machine) -> Step {
+    let [head, clauses] = machine.args();
+    let id = machine.load_pattern(atom::USER, head, clauses)?;
+    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
+    Ok(machine.first_entry(id, cursor, &NEXT_STATEMENT, 1, Machine::match_statement))
 }
 
 /// `retract/1`.

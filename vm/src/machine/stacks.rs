@@ -231,6 +231,12 @@ impl Stacks {
         Cell::count(choice.0 - self.choices.base())
     }
 
+    /// Whether the choice point that had this mark seems to be still there.
+    pub fn resumes_at(&self, mark: usize, op: &'static Op) -> bool {
+        mark <= self.choice_cells()
+            && (self.choices.base() + mark - 1).get() == Pc::of(op).to_cell()
+    }
+
     /// The oldest choice point that is younger than `mark`.
     pub fn after_mark(&self, mark: Cell) -> Option<Choice> {
         let above = |choice: &Choice| mark.is_int() && self.mark(*choice).int() > mark.int();

@@ -1,5 +1,6 @@
 //! The compiler makes code of some facts, where no update can find them. Such
 //! code keeps the clauses that it stands for, and gives way to them when a fact is to be deleted.
+//! If sources are kept, all code does.
 
 use std::sync::Arc;
 
@@ -11,8 +12,15 @@ use crate::term::Cell;
 
 pub struct Buried {
     pub source: Arc<str>,
-    /// Each clause as a stored term.
-    pub clauses: Vec<(Cell, Place)>,
+    pub clauses: Vec<WrittenClause>,
+}
+
+pub struct WrittenClause {
+    /// A stored term.
+    pub term: Cell,
+    pub place: Place,
+    /// The names of its variables, with a space between two.
+    pub variables: Box<str>,
 }
 
 impl Machine {
@@ -29,12 +37,13 @@ impl Machine {
             if let Body::Clause(clause) = &body
                 && let Some(buried) = &clause.buried
             {
-                for &(clause, place) in &buried.clauses {
-                    self.add_stored_clause(id, clause, Some((buried.source.clone(), place)))?;
+                for &WrittenClause { term, place, .. } in &buried.clauses {
+                    self.add_stored_clause(id, term, Some((buried.source.clone(), place)))?;
                 }
             } else {
-                let words = relation.words(entry).to_vec();
+                let (words, line) = (relation.words(entry).to_vec(), relation.line(entry));
                 relation.push(&words, body, false);
+                relation.note_line(line);
             }
             let relation = &mut self.program[id].relation;
             relation.unit_of(entry).into_iter().for_each(|unit| relation.credit(unit, first));

@@ -12,6 +12,7 @@ pub enum Property {
     Imported,
     Meta,
     Dynamic,
+    Restored,
     Tabled,
 }
 
@@ -21,6 +22,7 @@ pub fn property(declaration: &Declaration) -> Option<(object::PredicateId, Prope
         Declaration::Import { predicate, .. } => (predicate, Property::Imported),
         Declaration::Meta { predicate, .. } => (predicate, Property::Meta),
         Declaration::Dynamic(predicate) => (predicate, Property::Dynamic),
+        Declaration::Restored(predicate) => (predicate, Property::Restored),
         Declaration::Table { predicate, .. } => (predicate, Property::Tabled),
         Declaration::Module(_) | Declaration::ImportAll(_) | Declaration::Operator { .. } => {
             return None;
@@ -29,6 +31,16 @@ pub fn property(declaration: &Declaration) -> Option<(object::PredicateId, Prope
 }
 
 impl Machine {
+    /// Empties a predicate, but for its named areas, as a saved state of it is coming.
+    pub(super) fn restore(&mut self, id: PredicateId) {
+        let relation = &self.program[id].relation;
+        let is_unnamed = |&entry: &u32| self.area(id, relation.unit_of(entry)).name().is_none();
+        let entries: Vec<u32> = relation.entries().filter(is_unnamed).collect();
+        entries.into_iter().for_each(|entry| self.program[id].relation.remove(entry));
+        self.program[id].is_restored = true;
+        self.tables.invalidate_readers(id);
+    }
+
     /// Undoes the declarations of a unit that is gone, but for those that another has made too.
     pub(super) fn undeclare(&mut self, declared: Vec<(PredicateId, Property)>) {
         for declaration @ (id, property) in declared {
@@ -43,6 +55,7 @@ impl Machine {
                 Property::Meta => predicate.meta = Box::default(),
                 // What the program has asserted stays.
                 Property::Dynamic => predicate.dynamic &= predicate.relation.len() > 0,
+                Property::Restored => predicate.is_restored = false,
                 Property::Tabled => predicate.table = None,
             }
         }

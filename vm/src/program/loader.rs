@@ -10,8 +10,8 @@ use flora_format::object::{
 
 use rustc_hash::FxHashSet;
 
-use super::buried::Buried;
-use super::declarations::property;
+use super::buried::{Buried, WrittenClause};
+use super::declarations::{Property, property};
 use super::predicate::Unit;
 use super::{Area, Body, Clause, PredicateId, UnitId};
 use crate::code::{Block, LinkRef, Linkage, translate};
@@ -168,10 +168,16 @@ impl Machine {
             object.declarations.iter().filter_map(|(declaration, _)| property(declaration));
         let declared = declared.map(|(id, property)| (names.predicate(id), property)).collect();
         let predicates = predicates.collect();
-        let contents = Unit { predicates, private_names, declared, ..Unit::empty(area) };
+        let source = how.source.map(Arc::from);
+        let contents = Unit {
+            predicates,
+            private_names,
+            declared,
+            source: source.clone(),
+            ..Unit::empty(area)
+        };
         self.program.units.insert(unit, contents);
 
-        let source = how.source.map(Arc::from);
         let mut load_all = || {
             for &(ref declaration, place) in &object.declarations {
                 self.thrown_at = source.clone().map(|source| Origin { source, place });
@@ -227,6 +233,12 @@ impl Machine {
         let ids = object.definitions.iter().map(|it| names.predicate(it.predicate));
         let ids: Vec<PredicateId> = ids.collect();
         ids.iter().try_for_each(|&id| self.refuse_foreign(id))?;
+        for (declaration, _) in &object.declarations {
+            // A relation with no rows.
+            let &Declaration::Dynamic(predicate) = declaration else { continue };
+            self.refuse_foreign(names.predicate(predicate))?;
+            self.open_to_updates(names.predicate(predicate));
+        }
         for (definition, id) in object.definitions.iter().zip(ids) {
             self.open_to_updates(id);
             let arity = self.program[id].functor.arity();
@@ -362,6 +374,7 @@ impl Machine {
                 self.program[id].meta = arguments.as_slice().into();
             }
             Declaration::Dynamic(predicate) => self.make_dynamic(names.predicate(predicate))?,
+            Declaration::Restored(predicate) => self.restore(names.predicate(predicate)),
             Declaration::Table { predicate, options } => {
                 let id = changed(self, predicate);
                 let options = names.stored(options, &mut self.terms);
@@ -388,6 +401,13 @@ impl Machine {
             self.thrown_at = source.clone().map(|source| Origin { source, place: rule.place });
         }
         self.refuse_foreign(id)?;
+        let Unit { area, declared, .. } = &self.program.units[&unit];
+        if self.program[id].is_restored
+            && *area == Area::Static
+            && !declared.contains(&(id, Property::Restored))
+        {
+            return Ok(());
+        }
         if self.program.units[&unit].area != Area::Static && !self.program[id].private {
             self.open_to_updates(id);
         }
@@ -403,6 +423,13 @@ impl Machine {
             Entry::Rows(rows) => {
                 let words = rows.cells.iter().map(|&word| names.stored(word, &mut self.terms));
                 self.program[id].relation.push_rows(rows.line_steps.len(), words);
+                if self.keeps_sources() {
+                    let mut line = 0_u32;
+                    self.program[id].relation.note_lines(rows.line_steps.iter().map(|&step| {
+                        line = line.wrapping_add(step);
+                        line
+                    }));
+                }
                 Ok(())
             }
             // Code may stand for several clauses, which must come and go one by one here.
@@ -444,12 +471,17 @@ impl Machine {
             .then_some(Cell::atom(atom::TRUE));
         let is_exact = !words.iter().any(|word| word.is_marker());
         let buries_fact = !(is_exact && source_term.is_some()) && rules.iter().any(is_fact);
-        let buried = source.clone().filter(|_| buries_fact).map(|source| {
-            let stored =
-                |rule: &object::Rule| (names.stored(rule.term, &mut self.terms), rule.place);
-            Box::new(Buried { source, clauses: rules.iter().map(stored).collect() })
+        self.program[id].buries_facts |= buries_fact && source.is_some();
+        let is_kept = buries_fact || self.keeps_sources() && !self.program[id].private;
+        let buried = source.clone().filter(|_| is_kept).map(|source| {
+            let written = |rule: &object::Rule| {
+                let variables: Vec<_> =
+                    rule.variables.iter().map(|&it| &names.object.symbols[it]).collect();
+                let term = names.stored(rule.term, &mut self.terms);
+                WrittenClause { term, place: rule.place, variables: variables.join(" ").into() }
+            };
+            Box::new(Buried { source, clauses: rules.iter().map(written).collect() })
         });
-        self.program[id].buries_facts |= buried.is_some();
         // The debugger shows a lifted goal as it was written.
         let is_lifted = self.program[id].private && source.is_some();
         let lifted = rules

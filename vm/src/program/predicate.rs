@@ -1,6 +1,7 @@
 //! Predicates and modules, and the table that finds them by name.
 
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
@@ -40,6 +41,8 @@ pub struct Predicate {
     pub has_areas: bool,
     /// Whether some of its code stands for facts that its entries do not spell out.
     pub buries_facts: bool,
+    /// Whether a saved state has replaced the clauses that the program's files give it.
+    pub is_restored: bool,
     pub exported: bool,
     /// Whether the compiler made it up. Only its own unit calls it, so no other link rests on it.
     pub private: bool,
@@ -84,6 +87,7 @@ pub struct Module {
 
 pub(super) struct Unit {
     pub area: Area,
+    pub source: Option<Arc<str>>,
     pub predicates: Vec<PredicateId>,
     pub private_names: Vec<Atom>,
     pub declared: Vec<(PredicateId, Property)>,
@@ -96,6 +100,7 @@ impl Unit {
     pub fn empty(area: Area) -> Unit {
         Unit {
             area,
+            source: None,
             predicates: Vec::new(),
             private_names: Vec::new(),
             declared: Vec::new(),
@@ -152,6 +157,7 @@ impl Program {
             dynamic: false,
             has_areas: false,
             buries_facts: false,
+            is_restored: false,
             exported: false,
             private: false,
             table: None,
@@ -163,6 +169,10 @@ impl Program {
             observed: false,
             dispatch: None,
         })
+    }
+
+    pub fn source_of(&self, unit: UnitId) -> Option<Arc<str>> {
+        self.units.get(&unit)?.source.clone()
     }
 
     pub fn numbered(&self, number: Cell) -> Option<PredicateId> {

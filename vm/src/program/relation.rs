@@ -137,11 +137,12 @@ pub struct Relation {
     pinned: usize,
     /// How often calls have passed over a removed entry.
     skipped: std::cell::Cell<usize>,
-    // The next four stay empty for as long as they would say nothing.
+    // The next five stay empty for as long as they would say nothing.
     bodies: Vec<Body>,
     vagueness: Vec<Vagueness>,
     removal_times: Vec<u64>,
     at_front: Vec<bool>,
+    lines: Vec<u32>,
     /// Which file gave which entries, in the order of those.
     origins: Vec<(UnitId, Range<u32>)>,
     /// Rows that count as removed only while they repeat another.
@@ -274,6 +275,7 @@ impl Relation {
             let (author, words) = (self.unit_of(entry), self.words(entry).to_vec());
             if author != Some(unit) {
                 self.state(&words, author, false);
+                self.note_line(self.line(entry));
             }
         }
         let own: Vec<_> = self.origins.extract_if(.., |origin| origin.0 == unit).collect();
@@ -433,6 +435,7 @@ impl Relation {
                 continue;
             }
             self.push(old.words(entry), body, old.is_at_front(entry));
+            self.note_line(old.line(entry));
             if old.is_removed(entry) {
                 self.removal_times.resize(self.count as usize - 1, ALIVE);
                 self.removal_times.push(old.removal_time(entry));
@@ -466,11 +469,12 @@ impl Relation {
             .iter()
             .filter_map(|body| if let Body::Term(term) = body { Some(term) } else { None });
         let buried = self.clauses().flat_map(|clause| &clause.buried).flat_map(|it| &it.clauses);
-        self.words.iter().chain(in_code).chain(bodies).chain(buried.map(|it| &it.0)).copied()
+        self.words.iter().chain(in_code).chain(bodies).chain(buried.map(|it| &it.term)).copied()
     }
 
     pub fn bytes(&self) -> usize {
         (self.words.capacity() + self.bodies.capacity() + self.removal_times.capacity()) * 8
+            + self.lines.capacity() * 4
             + self.indexes.iter().map(Index::bytes).sum::<usize>()
             + self.clauses().map(|clause| clause.code.bytes()).sum::<usize>()
     }

@@ -49,7 +49,7 @@ impl Machine {
         self.program.area_names().map(|name| self.terms.atoms.name(name))
     }
 
-    fn clause_at(&mut self, id: PredicateId, entry: u32) -> Cell {
+    pub(crate) fn clause_at(&mut self, id: PredicateId, entry: u32) -> Cell {
         let (predicate, heap, mut variables) =
             (&self.program[id], &mut self.terms.heap, Vec::new());
         let words = predicate.relation.words(entry).iter();
@@ -87,7 +87,9 @@ impl Machine {
         let is_emptied = predicate.relation.len() == 0 && !name.contains('[');
         let is_dynamic = predicate.dynamic && (!predicate.has_areas || is_emptied);
         if is_dynamic && area == Area::Dynamic && (name, arity) != ("library_directory", 1) {
-            directives.push(apply("dynamic", &[indicator]));
+            let is_own = predicate.has_areas
+                || is_emptied && !predicate.is_restored && is_declared(Property::Dynamic);
+            directives.push(apply(if is_own { "dynamic" } else { "$restored" }, &[indicator]));
         }
         if let Some(module) = predicate.imported_from.filter(|_| is_declared(Property::Imported)) {
             directives

@@ -119,7 +119,11 @@ impl Machine {
     ) -> Outcome<()> {
         let clause = self.terms.heap.instantiate(stored, &mut Vec::new());
         let (_, head, body) = self.clause_parts(self.program[id].module, clause)?;
-        self.add_clause(id, head, body, End::Back, origin)
+        let line =
+            origin.as_ref().filter(|_| self.keeps_sources()).map_or(0, |origin| origin.1.line);
+        self.add_clause(id, head, body, End::Back, origin)?;
+        self.program[id].relation.note_line(line);
+        Ok(())
     }
 
     pub(crate) fn add_clause(

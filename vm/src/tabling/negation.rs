@@ -2,13 +2,25 @@
 //!
 //! A tabled goal is negated through its table. Any other is first probed, as `\+` would: a true
 //! solution refutes it, and having none proves it. Only if the probe meets an undefined answer or
-//! an incomplete table is the goal given a table, as `'$holds'(Goal)`.
+//! an incomplete table is the goal given a table, as `'$holds'(Goal)`. So are all goals beyond a
+//! certain depth of probes, which may be going round a loop that has no table to stop it.
 
 use super::table::TableId;
 use crate::code::{Op, Pc};
 use crate::machine::{Frame, Machine, Step};
 use crate::program::PredicateId;
 use crate::term::{Cell, atom};
+
+const DEEPEST_PROBE: usize = 256;
+
+/// What is known of the probes under way, without a cost to each.
+#[derive(Default)]
+pub(super) struct Probes {
+    /// They are counted when the stack of choice points has this many cells.
+    count_at: usize,
+    /// The mark of the last that was allowed.
+    deepest: Option<usize>,
+}
 
 /// Its frame has the mark of the probe's choice point.
 pub(super) static PROBE_SUCCEEDED: Op = Op::Return(|machine| {
@@ -33,6 +45,9 @@ pub fn tnot(machine: &mut Machine) -> Step {
     if let Some(step) = machine.negate_if_tabled(predicate, args) {
         return step;
     }
+    if machine.stacks.choice_cells() > machine.tables.probes.count_at && machine.probes_too_deep() {
+        return machine.negate_through_table(goal);
+    }
     machine.probe(goal, goal)
 }
 
@@ -49,6 +64,19 @@ impl Machine {
         self.push_frame(&PROBE_SUCCEEDED, [mark], std::iter::empty());
         self.clear_delays();
         self.call(goal)
+    }
+
+    #[cold]
+    fn probes_too_deep(&mut self) -> bool {
+        let (stacks, probes) = (&self.stacks, &mut self.tables.probes);
+        if probes.deepest.is_some_and(|mark| stacks.resumes_at(mark, &PROBE_FAILED)) {
+            return true;
+        }
+        let mut all = stacks.choices().filter(|choice| choice.resumes_at(&PROBE_FAILED));
+        let newest = all.next().map(|choice| stacks.mark(choice).as_count());
+        probes.deepest = newest.filter(|_| all.nth(DEEPEST_PROBE).is_some());
+        probes.count_at = probes.deepest.map_or(2 * stacks.choice_cells(), |mark| mark - 1);
+        probes.deepest.is_some()
     }
 
     fn negate_if_tabled(
@@ -76,6 +104,10 @@ impl Machine {
         if goal == Cell::NIL {
             return self.fail();
         }
+        self.negate_through_table(goal)
+    }
+
+    fn negate_through_table(&mut self, goal: Cell) -> Step {
         let step = self.negate_if_tabled(self.hooks.holds, [goal].into_iter());
         step.unwrap_or_else(|| Err(self.system_error("negation needs the library")))
     }

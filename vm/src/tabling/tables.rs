@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::best::Contenders;
 use super::bounds::Bounds;
 use super::dependency::Dependencies;
+use super::negation::Probes;
 use super::schedule::Schedule;
 use super::subsumption::Generals;
 use super::table::{State, Table, TableId, Weak};
@@ -34,6 +35,7 @@ pub struct Tables {
     retired: Vec<TableId>,
     free: Vec<TableId>,
     pub(super) schedule: Schedule,
+    pub(super) probes: Probes,
     pub(super) dependencies: Dependencies,
     pub(super) generals: Generals,
     pub(super) contenders: FxHashMap<TableId, Contenders>,

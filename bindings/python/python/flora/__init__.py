@@ -2,6 +2,7 @@
 
 from flora._engine import Answers, Engine, Program
 from flora._errors import Cancelled, CompileError, Error, FloraWarning, Halted, OutOfMemory, Timeout
+from flora._explanation import Explanation
 from flora._values import Answer, Term, Truth, Variable
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "CompileError",
     "Engine",
     "Error",
+    "Explanation",
     "FloraWarning",
     "Halted",
     "OutOfMemory",

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Self, TypeVar, overload
 
 from flora import _native
+from flora._explanation import Explanation
 from flora._frames import checked_rows, frame_table, mapping_table
 from flora._values import Answer
 
@@ -136,6 +137,10 @@ class Engine:
         """Runs a query to its first answer. Each parameter gives a variable its value."""
         return Answers(self, self._native.open(text, parameters))
 
+    def explain(self, text: str, depth: int = 20, /, **parameters: Any) -> Explanation:
+        """Why each answer of a query holds, or why it has none."""
+        return Explanation(self._native.explain(text, parameters, depth))
+
     def cancel(self) -> None:
         """Ends the query that another thread is running."""
         self._native.cancel()
@@ -144,6 +149,8 @@ class Engine:
         """Asserts a fact for each tuple, or for each row of a pandas or Polars data frame."""
         table = frame_table(rows)
         self._native.add_facts(name, checked_rows(rows) if table is None else table[1])
+        if table is not None:
+            self._native.declare_facts(name, len(table[0]))
         return self
 
     def add_objects(self, class_name: str, rows: Iterable[Mapping[str, Any]] | Any) -> Self:

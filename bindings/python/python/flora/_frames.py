@@ -10,7 +10,10 @@ def frame_table(frame: Any) -> Table | None:
     """The columns and the rows, with `None` for what is missing, if this is a data frame."""
     if hasattr(frame, "itertuples"):
         if any(name is not None for name in frame.index.names):
-            frame = frame.reset_index()
+            frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
+        # A missing value has made floats of such a column's integers.
+        gapped = frame.select_dtypes("floating").isna().any()
+        frame = frame.astype(frame[gapped.index[gapped]].convert_dtypes().dtypes.to_dict())
         cells = frame.astype(object).where(frame.notna(), None)
         return [str(name) for name in frame.columns], cells.itertuples(index=False, name=None)
     if hasattr(frame, "iter_rows"):
@@ -21,7 +24,9 @@ def frame_table(frame: Any) -> Table | None:
 def checked_rows(rows: Iterable[Any]) -> Iterator[Sequence[Any]]:
     """A text or a mapping is iterable too, but not over the values that are meant."""
     for number, row in enumerate(rows, 1):
-        if type(row) is not tuple and isinstance(row, str | bytes | Mapping):
+        if type(row) is not tuple and (
+            isinstance(row, str | bytes | Mapping) or not isinstance(row, Iterable)
+        ):
             raise TypeError(f"row {number} is a {type(row).__name__}, not a tuple or a list")
         yield row
 

@@ -64,5 +64,10 @@ def plain(value: Any) -> Any:
         case uuid.UUID() | os.PathLike():
             return str(value)
         case _ if type(value).__module__ == "numpy":
-            return str(value) if value.dtype.kind == "M" else value.tolist()
+            if value.ndim > 0:
+                return list(value)
+            if value.dtype.kind == "M" and value.dtype.name != "datetime64[D]":
+                return value.astype("datetime64[us]").item()
+            if value.dtype.kind != "m":
+                return value.item()
     raise TypeError(f"a {type(value).__name__} cannot be passed to Flora")

@@ -99,9 +99,9 @@ impl Verifier<'_> {
     fn declaration(&self, declaration: &Declaration) -> Check {
         match *declaration {
             Declaration::Module(name) | Declaration::ImportAll(name) => self.words.symbol(name),
-            Declaration::Export(predicate) | Declaration::Dynamic(predicate) => {
-                self.predicate(predicate).map(drop)
-            }
+            Declaration::Export(predicate)
+            | Declaration::Dynamic(predicate)
+            | Declaration::Restored(predicate) => self.predicate(predicate).map(drop),
             Declaration::Import { predicate, from } => {
                 self.predicate(predicate)?;
                 self.words.symbol(from)

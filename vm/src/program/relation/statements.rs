@@ -24,6 +24,24 @@ impl Relation {
         self.origins.get(at).filter(|(_, entries)| entries.contains(&entry)).map(|origin| origin.0)
     }
 
+    /// In its file. It is 0 if it is not known.
+    pub fn line(&self, entry: u32) -> u32 {
+        self.lines.get(entry as usize).copied().unwrap_or(0)
+    }
+
+    /// For the newest entry.
+    pub fn note_line(&mut self, line: u32) {
+        if line > 0 {
+            self.note_lines([line].into_iter());
+        }
+    }
+
+    /// For so many of the newest entries.
+    pub fn note_lines(&mut self, lines: impl ExactSizeIterator<Item = u32>) {
+        self.lines.resize(self.count as usize - lines.len(), 0);
+        self.lines.extend(lines);
+    }
+
     /// Whether the entry's words are a whole fact, compiled or not.
     pub fn is_fact(&self, entry: u32) -> bool {
         match self.body(entry) {
