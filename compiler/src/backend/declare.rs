@@ -24,6 +24,10 @@ pub fn declare<'a>(
             reader.push(Declaration::Dynamic(predicate))?;
             reader.push(Declaration::Restored(predicate))
         }),
+        ("$relation", &[spec]) => reader.one(spec, |reader, _| {
+            let predicate = reader.indicator(spec)?;
+            reader.push(Declaration::Relation(predicate))
+        }),
         ("export", &[specs]) => reader.each(specs, Reader::export),
         ("meta_predicate", &[heads]) => reader.each(heads, Reader::meta),
         ("import", &[clause]) => reader.one(clause, |reader, _| match clause.view() {

@@ -191,9 +191,9 @@ impl Sorted<'_, '_> {
     /// The predicates that the unit defines or imports, so that they may not be the library's.
     pub fn own_predicates(&self) -> FxHashSet<PredicateId> {
         let declared = self.declarations.iter().filter_map(|(declaration, _)| match *declaration {
-            Declaration::Dynamic(predicate) | Declaration::Import { predicate, .. } => {
-                Some(predicate)
-            }
+            Declaration::Dynamic(predicate)
+            | Declaration::Relation(predicate)
+            | Declaration::Import { predicate, .. } => Some(predicate),
             _ => None,
         });
         declared.chain(self.definitions.iter().map(|definition| definition.predicate)).collect()

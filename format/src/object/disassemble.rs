@@ -56,6 +56,7 @@ impl Listing<'_> {
             }
             Declaration::ImportAll(from) => format!("import all from {}", self.name(from)),
             Declaration::Restored(predicate) => format!("restored {}", self.predicate(predicate)),
+            Declaration::Relation(predicate) => format!("relation {}", self.predicate(predicate)),
             Declaration::Dynamic(predicate) => format!("dynamic {}", self.predicate(predicate)),
             Declaration::Table { predicate, options } => {
                 format!("table {} {}", self.predicate(predicate), self.constant(options))

@@ -98,6 +98,8 @@ pub enum Declaration {
     },
     /// A dynamic predicate whose clauses here stand in place of those of the program's own files.
     Restored(PredicateId),
+    /// If nothing in the program defines it, it is empty: neither unknown nor the library's.
+    Relation(PredicateId),
 }
 
 /// The clauses that one file gives one predicate.

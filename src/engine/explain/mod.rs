@@ -10,7 +10,7 @@ use bumpalo::Bump;
 use flora_compiler::Language;
 use flora_format::object::{Place, Word};
 use flora_format::{Offset, Term};
-use flora_vm::{Machine, Origin, Truth, Value};
+use flora_vm::{Load, Machine, Origin, Truth, UnitId, Value};
 use rustc_hash::FxHashMap;
 
 use super::Engine;
@@ -49,36 +49,17 @@ impl Engine {
             }
             let arena = Bump::new();
             let query = Query::compile(workspace, machine, (text, language), parameters, &arena)?;
-            let mut search = Search::new(machine, &arena, depth);
-            let most = workspace.options.limit.unwrap_or(MOST_ANSWERS);
-            let (roots, truth, has_more_answers) = query.answers(&mut search, most)?;
-            let mut builder = Builder {
-                workspace,
-                search,
-                language,
-                steps: Vec::new(),
-                known: FxHashMap::default(),
-                pending: VecDeque::new(),
-            };
-            let roots = roots
-                .into_iter()
-                .map(|root| builder.add(root, 0, None))
-                .collect::<Result<_, _>>()?;
-            builder.finish(depth)?;
-            Ok(Explanation {
-                query: text.trim().to_owned(),
-                truth,
-                roots,
-                has_more_answers,
-                steps: builder.steps,
-                depth,
-            })
+            let explanation = query.explain(workspace, machine, (text, language), depth, &arena);
+            machine.unload(query.unit);
+            explanation
         })
     }
 }
 
 /// A query as a term.
 struct Query<'a> {
+    /// It is loaded for the sake of its declarations, and the caller unloads it.
+    unit: UnitId,
     module: Term<'a>,
     body: Term<'a>,
     /// `Name = Variable` for each that answers show.
@@ -119,7 +100,40 @@ impl<'a> Query<'a> {
         };
         let names =
             (0..).zip(&variables).filter(|it| values[it.0 as usize].is_none()).map(pair).collect();
-        Ok(Query { module: Term::atom(arena.alloc_str(&module)), body, names })
+        let unit = machine.load(&object, Load { module: &module, source: None })?.unit;
+        Ok(Query { unit, module: Term::atom(arena.alloc_str(&module)), body, names })
+    }
+
+    fn explain(
+        &self,
+        workspace: &Workspace,
+        machine: &mut Machine,
+        (text, language): (&str, Language),
+        depth: usize,
+        arena: &'a Bump,
+    ) -> Result<Explanation, Fault> {
+        let mut search = Search::new(machine, arena, depth);
+        let most = workspace.options.limit.unwrap_or(MOST_ANSWERS);
+        let (roots, truth, has_more_answers) = self.answers(&mut search, most)?;
+        let mut builder = Builder {
+            workspace,
+            search,
+            language,
+            steps: Vec::new(),
+            known: FxHashMap::default(),
+            pending: VecDeque::new(),
+        };
+        let roots =
+            roots.into_iter().map(|root| builder.add(root, 0, None)).collect::<Result<_, _>>()?;
+        builder.finish(depth)?;
+        Ok(Explanation {
+            query: text.trim().to_owned(),
+            truth,
+            roots,
+            has_more_answers,
+            steps: builder.steps,
+            depth,
+        })
     }
 
     /// An item for each of the first answers or else for the failure, the verdict, and whether there are more.

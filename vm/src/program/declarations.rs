@@ -12,6 +12,7 @@ pub enum Property {
     Imported,
     Meta,
     Dynamic,
+    Relation,
     Restored,
     Tabled,
 }
@@ -22,6 +23,7 @@ pub fn property(declaration: &Declaration) -> Option<(object::PredicateId, Prope
         Declaration::Import { predicate, .. } => (predicate, Property::Imported),
         Declaration::Meta { predicate, .. } => (predicate, Property::Meta),
         Declaration::Dynamic(predicate) => (predicate, Property::Dynamic),
+        Declaration::Relation(predicate) => (predicate, Property::Relation),
         Declaration::Restored(predicate) => (predicate, Property::Restored),
         Declaration::Table { predicate, .. } => (predicate, Property::Tabled),
         Declaration::Module(_) | Declaration::ImportAll(_) | Declaration::Operator { .. } => {
@@ -41,15 +43,27 @@ impl Machine {
         self.tables.invalidate_readers(id);
     }
 
+    /// Each query declares its relations, which must not drop the tables that rest on them.
+    pub(super) fn set_relation(&mut self, id: PredicateId, is_relation: bool) {
+        let predicate = &mut self.program[id];
+        let has_changed = std::mem::replace(&mut predicate.is_relation, is_relation) != is_relation;
+        if has_changed && !predicate.is_defined() {
+            self.redefine(id);
+        }
+    }
+
     /// Undoes the declarations of a unit that is gone, but for those that another has made too.
     pub(super) fn undeclare(&mut self, declared: Vec<(PredicateId, Property)>) {
         for declaration @ (id, property) in declared {
             if self.program.units.values().any(|unit| unit.declared.contains(&declaration)) {
                 continue;
             }
-            self.redefine(id);
+            if property != Property::Relation {
+                self.redefine(id);
+            }
             let predicate = &mut self.program[id];
             match property {
+                Property::Relation => self.set_relation(id, false),
                 Property::Exported => predicate.exported = false,
                 Property::Imported => predicate.imported_from = None,
                 Property::Meta => predicate.meta = Box::default(),

@@ -51,6 +51,9 @@ impl Program {
                     pending.extend(self.providers(id)?.into_iter().rev());
                 }
             }
+            if self[id].is_relation {
+                return Ok(Some(id));
+            }
         }
         Ok(None)
     }

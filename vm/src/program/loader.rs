@@ -375,6 +375,7 @@ impl Machine {
             }
             Declaration::Dynamic(predicate) => self.make_dynamic(names.predicate(predicate))?,
             Declaration::Restored(predicate) => self.restore(names.predicate(predicate)),
+            Declaration::Relation(predicate) => self.set_relation(names.predicate(predicate), true),
             Declaration::Table { predicate, options } => {
                 let id = changed(self, predicate);
                 let options = names.stored(options, &mut self.terms);

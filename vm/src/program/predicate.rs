@@ -43,6 +43,8 @@ pub struct Predicate {
     pub buries_facts: bool,
     /// Whether a saved state has replaced the clauses that the program's files give it.
     pub is_restored: bool,
+    /// Whether it is empty if the program does not define it, even if the library does.
+    pub is_relation: bool,
     pub exported: bool,
     /// Whether the compiler made it up. Only its own unit calls it, so no other link rests on it.
     pub private: bool,
@@ -158,6 +160,7 @@ impl Program {
             has_areas: false,
             buries_facts: false,
             is_restored: false,
+            is_relation: false,
             exported: false,
             private: false,
             table: None,

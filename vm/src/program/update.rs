@@ -45,7 +45,8 @@ impl Machine {
             return id;
         }
         let functor = self.program[id].functor;
-        let modules = self.program[id].imported_from.into_iter().chain([atom::SYSTEM]);
+        let library = (!self.program[id].is_relation).then_some(atom::SYSTEM);
+        let modules = self.program[id].imported_from.into_iter().chain(library);
         let mut found = modules.filter_map(|module| self.program.find(module, functor));
         found.find(|&other| self.program[other].is_defined()).unwrap_or(id)
     }

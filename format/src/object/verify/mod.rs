@@ -101,6 +101,7 @@ impl Verifier<'_> {
             Declaration::Module(name) | Declaration::ImportAll(name) => self.words.symbol(name),
             Declaration::Export(predicate)
             | Declaration::Dynamic(predicate)
+            | Declaration::Relation(predicate)
             | Declaration::Restored(predicate) => self.predicate(predicate).map(drop),
             Declaration::Import { predicate, from } => {
                 self.predicate(predicate)?;
