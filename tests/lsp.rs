@@ -150,6 +150,22 @@ fn pathlp_and_prolog_are_understood_too() {
 }
 
 #[test]
+fn the_smaller_languages_are_understood_too() {
+    let mut editor = Editor::with(&[]);
+    let errors = editor.open("sea.dl", "lane(a,b).\nsails(X,Y) :- lane(X,_).\n?- la");
+    assert!(matches!(&errors[..], [first, _] if first.starts_with("1:8")), "{errors:?}");
+    assert_eq!(editor.places("definition", "sea.dl", 1, 15), ["sea.dl 0:0-4"]);
+    assert_eq!(strings(&editor.ask("completion", "sea.dl", 2, 5)["items"], "label"), ["lane"]);
+    editor.open("pier.dfl", "pier[depth@tide => metres].\n?- X[depth@low -> D].\n");
+    let hover = editor.hover("pier.dfl", 1, 6);
+    assert_eq!(hover, "```\nmethod depth\npier[depth@tide=>metres]\n```\n");
+    editor.open("hold.fchr", "crate..cargo, crate~(contents->>tea),\n? X~(c");
+    let offered = strings(&editor.ask("completion", "hold.fchr", 1, 6)["items"], "label");
+    assert_eq!(offered, ["contents", "cargo", "crate"]);
+    assert_eq!(editor.leave(), "");
+}
+
+#[test]
 fn a_half_typed_sentence_is_marked_and_completed() {
     let mut editor = Editor::with(&[("schema.flr", SCHEMA)]);
     let errors = editor.open("new.flr", "tug::ship.\r\n?- '🚢'[t");

@@ -1,12 +1,13 @@
 //! The source languages, each behind the same interface.
 
 use bumpalo::Bump;
-use flora_format::text::{
-    Operators, Reader, Syntax, WriteOptions, write_term, write_variable_name,
-};
+use flora_format::text::{Operators, write_variable_name};
 use flora_format::{Offset, Term};
 
 use crate::data::Unit;
+use crate::datalog::Datalog;
+use crate::dfl::Dfl;
+use crate::fchr::Fchr;
 use crate::prolog::Prolog;
 use crate::{Compiler, Diagnostics, Operator, flora, pathlp};
 
@@ -15,6 +16,10 @@ pub enum Language {
     Flora,
     PathLp,
     Prolog,
+    Datalog,
+    Dfl,
+    /// F-logic in the notation of Constraint Handling Rules.
+    Fchr,
 }
 
 impl Language {
@@ -24,6 +29,9 @@ impl Language {
         ("P", Language::Prolog),
         ("pl", Language::Prolog),
         ("ppl", Language::PathLp),
+        ("dl", Language::Datalog),
+        ("dfl", Language::Dfl),
+        ("fchr", Language::Fchr),
     ];
 
     pub fn from_extension(extension: &str) -> Option<Self> {
@@ -35,11 +43,33 @@ impl Language {
 
     /// The usual extension, which also names the language in object files and on command lines.
     pub fn name(self) -> &'static str {
-        match self {
-            Language::Flora => "flr",
-            Language::PathLp => "ppl",
-            Language::Prolog => "P",
+        Self::EXTENSIONS.iter().find(|known| known.1 == self).map_or("", |known| known.0)
+    }
+
+    /// The language that an editor calls so, or that has this extension.
+    pub fn from_editor_name(name: &str) -> Option<Self> {
+        match name {
+            "flora" => Some(Language::Flora),
+            "pathlp" => Some(Language::PathLp),
+            "prolog" => Some(Language::Prolog),
+            "datalog" => Some(Language::Datalog),
+            _ => Self::from_extension(name),
         }
+    }
+
+    /// What ends a sentence.
+    pub fn terminator(self) -> char {
+        self.front_end().terminator()
+    }
+
+    /// Whether its programs can call the library.
+    pub fn has_built_ins(self) -> bool {
+        self.front_end().has_built_ins()
+    }
+
+    /// A language without frames has none.
+    pub fn cues(self) -> Option<Cues> {
+        self.front_end().cues()
     }
 
     /// Writes `term` so that this language reads it back, in Prolog with these `operators`.
@@ -57,17 +87,7 @@ impl Language {
     pub fn write_goal(self, out: &mut String, goal: Term<'_>, operators: &Operators) {
         let names = variable_names(goal, if self == Language::PathLp { "" } else { "_" });
         let variables = &names.iter().map(String::as_str).collect::<Vec<_>>();
-        match self {
-            Language::PathLp => pathlp::write_goal(out, goal, variables),
-            Language::Prolog if !flora::has_formula(goal) => {
-                write_term(
-                    out,
-                    goal,
-                    &WriteOptions { variables, ..WriteOptions::quoted(operators) },
-                );
-            }
-            _ => flora::write_goal(out, goal, variables),
-        }
+        self.front_end().write_goal(out, goal, variables, operators);
     }
 
     /// A goal or a `Name/Arity` as this language writes it, if the compiler has given it another name.
@@ -79,28 +99,17 @@ impl Language {
             }
             _ => culprit,
         };
-        let own = (self == Language::PathLp).then(|| pathlp::spell_goal(goal));
-        own.flatten().or_else(|| flora::spell_compiled(goal))
+        self.front_end().spell_goal(goal).or_else(|| flora::spell_compiled(goal))
     }
 
     /// Just past the end of the first sentence, if `text` has all of it.
     pub fn sentence_end(self, text: &str) -> Option<usize> {
-        match self {
-            Language::Flora => flora::sentence_end(text),
-            Language::PathLp => pathlp::sentence_end(text),
-            Language::Prolog => flora_format::text::clause_end(text),
-        }
+        self.front_end().sentence_end(text)
     }
 
     /// Whether `text` is only layout and comments.
     pub fn is_blank(self, text: &str) -> bool {
-        match self {
-            Language::Flora => flora::is_blank(text),
-            Language::PathLp => pathlp::is_blank(text),
-            Language::Prolog => {
-                Reader::new(text, &Bump::new()).clause(&Syntax::default()).is_none()
-            }
-        }
+        self.front_end().is_blank(text)
     }
 
     pub(crate) fn front_end(self) -> &'static dyn FrontEnd {
@@ -108,8 +117,25 @@ impl Language {
             Language::Flora => &Flora,
             Language::PathLp => &pathlp::PathLp,
             Language::Prolog => &Prolog,
+            Language::Datalog => &Datalog,
+            Language::Dfl => &Dfl,
+            Language::Fchr => &Fchr,
         }
     }
+}
+
+/// What stands before a name and tells its kind, for an editor's completion.
+#[derive(Clone, Copy, Debug)]
+pub struct Cues {
+    pub class: &'static [&'static str],
+    pub method: &'static [&'static str],
+    /// These announce a method only between square brackets.
+    pub method_in_frame: &'static [&'static str],
+}
+
+impl Cues {
+    pub(crate) const FRAMES: Cues =
+        Cues { class: &[":", "=>", "=>>"], method: &[], method_in_frame: &["[", ";", ","] };
 }
 
 /// `A`, `B` and so on, but `anonymous` for one that occurs once.
@@ -162,7 +188,9 @@ pub(crate) trait FrontEnd {
         diagnostics: &mut Diagnostics,
     ) -> Unit<'a>;
 
-    fn operators(&self, source: Source<'_>) -> Vec<Operator>;
+    fn operators(&self, _: Source<'_>) -> Vec<Operator> {
+        Vec::new()
+    }
 
     fn write_value(
         &self,
@@ -171,6 +199,29 @@ pub(crate) trait FrontEnd {
         variables: &[&str],
         operators: &Operators,
     );
+
+    fn write_goal(&self, out: &mut String, goal: Term<'_>, variables: &[&str], _: &Operators);
+
+    /// A compiled goal for a message, where FLORA's spelling will not do.
+    fn spell_goal(&self, _: Term<'_>) -> Option<String> {
+        None
+    }
+
+    fn sentence_end(&self, text: &str) -> Option<usize>;
+
+    fn is_blank(&self, text: &str) -> bool;
+
+    fn terminator(&self) -> char {
+        '.'
+    }
+
+    fn has_built_ins(&self) -> bool {
+        true
+    }
+
+    fn cues(&self) -> Option<Cues> {
+        None
+    }
 }
 
 /// F-logic. Its operators are fixed.
@@ -197,11 +248,23 @@ impl FrontEnd for Flora {
         flora::query(arena, source.text, compiler, diagnostics)
     }
 
-    fn operators(&self, _: Source<'_>) -> Vec<Operator> {
-        Vec::new()
-    }
-
     fn write_value(&self, out: &mut String, term: Term<'_>, variables: &[&str], _: &Operators) {
         flora::write_value(out, term, variables);
+    }
+
+    fn write_goal(&self, out: &mut String, goal: Term<'_>, variables: &[&str], _: &Operators) {
+        flora::write_goal(out, goal, variables);
+    }
+
+    fn sentence_end(&self, text: &str) -> Option<usize> {
+        flora::sentence_end(text)
+    }
+
+    fn is_blank(&self, text: &str) -> bool {
+        flora::is_blank(text)
+    }
+
+    fn cues(&self) -> Option<Cues> {
+        Some(Cues::FRAMES)
     }
 }

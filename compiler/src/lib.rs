@@ -3,9 +3,13 @@
 #![forbid(unsafe_code)]
 
 mod backend;
+mod clausal;
 mod compiler;
 mod data;
+mod datalog;
+mod dfl;
 mod diagnostic;
+mod fchr;
 mod flora;
 mod language;
 mod listing;
@@ -24,7 +28,7 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use flora::{
     Callee, has_equality, has_formula, is_inner_goal, portray, spell_goal, uniform_goal, write_goal,
 };
-pub use language::{Language, Source, variable_names};
+pub use language::{Cues, Language, Source, variable_names};
 pub use listing::is_generated;
 pub use logic::{Method, Outline, Stated};
 pub use options::Options;

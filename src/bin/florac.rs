@@ -22,11 +22,11 @@ Examples:
 
 Exit status: 0 compiled, 1 a file has an error, 2 wrong usage.";
 
-/// Compiles F-logic, PathLP and Prolog to Flora's bytecode.
+/// Compiles F-logic, PathLP, Datalog and Prolog to Flora's bytecode.
 #[derive(Parser)]
 #[command(name = "florac", version, after_help = EXAMPLES, arg_required_else_help = true)]
 struct Arguments {
-    /// F-logic (.flr) and PathLP (.ppl) give a .P and a .O file; Prolog (.P, .pl) gives a .O file
+    /// Sources (.flr, .ppl, .dl, .dfl, .fchr) give a .P and a .O file; Prolog (.P, .pl) gives a .O file
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
 

@@ -31,7 +31,7 @@ Exit status: 0 ran (also when the answer is no), 1 an error or a failed test,
 #[derive(Parser)]
 #[command(name = "florarun", version, after_help = EXAMPLES, arg_required_else_help = true)]
 struct Arguments {
-    /// Sources (.flr, .ppl, .P, .pl), which are compiled in memory, and objects (.O)
+    /// Sources (.flr, .ppl, .dl, .dfl, .fchr, .P, .pl), which are compiled in memory, and objects (.O)
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -52,7 +52,7 @@ struct Arguments {
           value_parser = clap::value_parser!(u64).range(1..=Engine::MAX_EXPLANATION_DEPTH as u64))]
     depth: u64,
 
-    /// The language of the queries: flr, ppl or P [default: that of the last file]
+    /// The language of the queries: flr, ppl, dl, dfl, fchr or P [default: that of the last file]
     #[arg(long, value_name = "L", value_parser = parse_language)]
     lang: Option<Language>,
 

@@ -43,8 +43,9 @@ pub(super) fn complete(project: &Project, asked: CompletionParams) -> Option<Com
     }
     candidates.retain(|symbol, it| it.is_defined || !matches!(symbol.kind, Kind::Predicate(_)));
     let own = candidates.iter().map(|(symbol, it)| item(symbol, it, document.language));
+    let callable = if document.language.has_built_ins() { &BUILT_INS[..] } else { &[] };
     let built_in =
-        BUILT_INS.iter().filter(|it| it.name.starts_with(word)).map(|it| CompletionItem {
+        callable.iter().filter(|it| it.name.starts_with(word)).map(|it| CompletionItem {
             label: it.name.into(),
             kind: Some(CompletionItemKind::FUNCTION),
             detail: Some(it.head.into()),
@@ -82,18 +83,19 @@ fn item(symbol: &Symbol, candidate: &Candidate<'_>, language: Language) -> Compl
 
 /// A guess from the punctuation, as the sentence at the cursor seldom parses.
 fn expected(context: &str, language: Language) -> CompletionItemKind {
+    let Some(cues) = language.cues() else { return CompletionItemKind::FUNCTION };
     let is_in_frame = context.rfind('[') > context.rfind(']');
-    let is_path = context.ends_with(['.', '!']);
-    match (language, context.trim_end()) {
-        (Language::Prolog, _) => CompletionItemKind::FUNCTION,
-        (_, text) if text.ends_with(':') || text.ends_with("=>") || text.ends_with("=>>") => {
-            CompletionItemKind::CLASS
-        }
-        _ if is_path => CompletionItemKind::METHOD,
-        (Language::Flora, text) if is_in_frame && text.ends_with(['[', ';', ',']) => {
-            CompletionItemKind::METHOD
-        }
-        _ if is_in_frame => CompletionItemKind::CONSTANT,
-        _ => CompletionItemKind::FUNCTION,
+    let follows = |marks: &[&str]| marks.iter().any(|mark| context.trim_end().ends_with(mark));
+    if follows(cues.class) {
+        CompletionItemKind::CLASS
+    } else if context.ends_with(['.', '!'])
+        || follows(cues.method)
+        || is_in_frame && follows(cues.method_in_frame)
+    {
+        CompletionItemKind::METHOD
+    } else if is_in_frame {
+        CompletionItemKind::CONSTANT
+    } else {
+        CompletionItemKind::FUNCTION
     }
 }

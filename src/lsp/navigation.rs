@@ -79,6 +79,7 @@ pub(super) fn hover(project: &Project, asked: HoverParams) -> Option<Hover> {
         None => BUILT_INS
             .iter()
             .find(|it| it.name == symbol.name && Kind::Predicate(it.arity) == symbol.kind)
+            .filter(|_| document.language.has_built_ins())
             .map_or_else(|| code(&title), |it| code(it.head) + it.meaning),
     };
     let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });

@@ -53,11 +53,8 @@ impl Project {
 
     pub fn open(&mut self, uri: Uri, language_id: &str, text: &str) {
         let path = path_of(&uri).unwrap_or_default();
-        let language = language_of(&path).unwrap_or(match language_id {
-            "pathlp" => Language::PathLp,
-            "prolog" => Language::Prolog,
-            _ => Language::Flora,
-        });
+        let language = language_of(&path).or(Language::from_editor_name(language_id));
+        let language = language.unwrap_or(Language::Flora);
         if let Some(folder) = path.parent()
             && !self.roots.iter().any(|root| folder.starts_with(root))
         {

@@ -129,7 +129,8 @@ const char *flora_error(const flora_engine *engine);
 /* Ends the query that is running. */
 void flora_cancel(const flora_engine *engine);
 
-/* A language is "flr", "ppl" or "P". Queries are in that of the last program, until one is set. */
+/* A language is "flr", "ppl", "dl", "dfl", "fchr" or "P".
+   Queries are in that of the last program, until one is set. */
 flora_status flora_load(flora_engine *engine, const char *path);
 flora_status flora_load_text(flora_engine *engine, const char *name, const char *text, const char *language);
 /* The contents of a .O file. */

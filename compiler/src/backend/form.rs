@@ -37,24 +37,30 @@ pub struct Conditional<'a> {
 impl<'a> Form<'a> {
     pub fn of(goal: Term<'a>) -> Self {
         match goal.view() {
-            Some(("true" | "otherwise", [])) => Form::True,
-            Some(("fail" | "false", [])) => Form::Fail,
-            Some(("!", [])) => Form::Cut,
-            Some(("\\+", &[condition])) => Form::If(Conditional {
+            Some((name, args)) => Form::of_parts(name, args),
+            None if matches!(goal, Term::Var(_)) => Form::Indirect,
+            None => Form::Number,
+        }
+    }
+
+    pub fn of_parts(name: &'a str, args: &'a [Term<'a>]) -> Self {
+        match (name, args) {
+            ("true" | "otherwise", []) => Form::True,
+            ("fail" | "false", []) => Form::Fail,
+            ("!", []) => Form::Cut,
+            ("\\+", &[condition]) => Form::If(Conditional {
                 condition,
                 then: Term::atom("fail"),
                 otherwise: Some(Term::atom("true")),
                 soft: false,
             }),
-            Some((name, args @ &[term])) => {
+            (_, &[term]) => {
                 type_test(name).map_or(Form::Call(name, args), |test| Form::Type(test, term))
             }
-            Some((name, args @ &[left, right])) => {
+            (_, &[left, right]) => {
                 Form::binary(name, left, right).unwrap_or(Form::Call(name, args))
             }
-            Some((name, args)) => Form::Call(name, args),
-            None if matches!(goal, Term::Var(_)) => Form::Indirect,
-            None => Form::Number,
+            _ => Form::Call(name, args),
         }
     }
 

@@ -6,7 +6,7 @@ use flora_format::{LIST, Offset, Term};
 use super::lower::Modes;
 use super::skeleton::{APPLY, OPEN, unflatten};
 use super::write::write_value;
-use crate::logic::{Arrow, Atom, Relation, TRANSACTION, recurse, unwrap_goal};
+use crate::logic::{Arrow, Atom, Relation, SAME, TRANSACTION, recurse, unwrap_goal};
 
 /// The library's predicates that each stand for something in the source.
 const WRITTEN: &[&str] = &[
@@ -19,8 +19,6 @@ const WRITTEN: &[&str] = &[
     "$stated_in",
     "$stated_rule",
 ];
-/// How the names of equality's predicates end.
-const SAME: &str = "[:=:]";
 
 /// What a method or a predicate is called, and how many arguments it is given.
 pub struct Callee<'a> {

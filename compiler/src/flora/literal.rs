@@ -21,7 +21,7 @@ pub(super) const ESCAPES: [(char, char); 10] = [
 ];
 
 /// The value of a number token, or what is wrong with it.
-pub(super) fn number<'a>(arena: &'a Bump, token: &str) -> Result<Term<'a>, String> {
+pub(crate) fn number<'a>(arena: &'a Bump, token: &str) -> Result<Term<'a>, String> {
     if let Ok(value) = token.parse() {
         return Ok(Term::Int(value));
     }
@@ -45,12 +45,12 @@ pub(super) fn number<'a>(arena: &'a Bump, token: &str) -> Result<Term<'a>, Strin
 }
 
 /// The integer that `decimal` spells without leading zeros.
-pub(super) fn integer<'a>(arena: &'a Bump, decimal: &str) -> Term<'a> {
+pub(crate) fn integer<'a>(arena: &'a Bump, decimal: &str) -> Term<'a> {
     decimal.parse().map_or_else(|_| Term::Big(arena.alloc_str(decimal)), Term::Int)
 }
 
 /// The text between the quotes of `token`. It is copied only if it holds an escape.
-pub(super) fn unquote<'a>(arena: &'a Bump, token: &'a str) -> &'a str {
+pub(crate) fn unquote<'a>(arena: &'a Bump, token: &'a str) -> &'a str {
     let quote = token.as_bytes()[0];
     let mut rest = &token[1..token.len() - 1];
     if !rest.bytes().any(|byte| byte == quote || byte == b'\\') {

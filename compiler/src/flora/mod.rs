@@ -2,8 +2,8 @@
 
 mod data;
 mod goals;
-mod lexer;
-mod literal;
+pub(crate) mod lexer;
+pub(crate) mod literal;
 mod lower;
 mod parser;
 mod skeleton;
@@ -18,6 +18,7 @@ use flora_format::Term;
 pub use goals::{Callee, has_formula, is_inner_goal, spell_compiled, uniform_goal, write_goal};
 pub use lexer::{is_blank, sentence_end};
 pub use lower::has_equality;
+pub(crate) use parser::{flaw, shortened};
 pub use write::{portray, spell_goal, write_value};
 
 use crate::data::{Stretch, Unit};

@@ -10,7 +10,7 @@ use flora_format::Offset;
 use crate::logic::{Aggregator, Arrow};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Span {
+pub(crate) struct Span {
     pub start: u32,
     pub end: u32,
 }

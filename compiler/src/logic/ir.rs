@@ -17,6 +17,14 @@ pub(crate) const PATH: &str = "$path";
 /// As the name of a [`Formula::Meta`] over one atom: its clauses run without their table.
 pub(crate) const UNTABLED: &str = "$untabled";
 
+/// The goal `A :=: B`, and the head.
+pub(crate) const SAME: &str = "[:=:]";
+pub(crate) const EQUATION: &str = "rule[:=:]";
+/// The fact that makes the linker add the axioms of equality.
+pub(crate) const EQUALITY_ON: Atom<'static> =
+    Atom { relation: Relation::Predicate(LEVEL), args: &[Term::Int(1)], offset: Offset::NONE };
+pub(crate) const LEVEL: &str = "level[:=:]";
+
 #[derive(Default)]
 pub(crate) struct Program<'a> {
     /// In source order.
@@ -24,6 +32,8 @@ pub(crate) struct Program<'a> {
     pub data: Data,
     /// Whether it turns equality on, so that two values of a scalar method are one object.
     pub has_equality: bool,
+    /// Whether the classes on a cycle are one object, so that a cycle is no mistake.
+    pub equates_cycles: bool,
     /// Whether facts are tried before rules, wherever they stand, so that no cut prunes them.
     pub facts_come_first: bool,
     /// The source's sentences that have variables. A pass that moves sentences outdates these.
@@ -165,9 +175,24 @@ impl<'a> Program<'a> {
             _ => None,
         })
     }
+
+    /// Puts sentences before all others.
+    pub fn prepend(&mut self, first: impl IntoIterator<Item = Sentence<'a>>) {
+        let before = self.sentences.len();
+        self.sentences.splice(..0, first);
+        let added = self.sentences.len() - before;
+        for Written { sentences, .. } in &mut self.written {
+            *sentences = sentences.start + added..sentences.end + added;
+        }
+    }
 }
 
 impl<'a> Sentence<'a> {
+    /// For a ground atom.
+    pub fn fact(head: Atom<'a>) -> Self {
+        Sentence::Rule(Rule { head, body: &Formula::TRUE, variables: &[], ordered: false })
+    }
+
     /// One name for each variable number.
     pub fn variables(&self) -> &'a [&'a str] {
         match self {
@@ -186,6 +211,19 @@ impl Rule<'_> {
 }
 
 impl<'a> Atom<'a> {
+    pub fn predicate(arena: &'a Bump, name: &'a str, args: &[Term<'a>], offset: Offset) -> Self {
+        Atom { relation: Relation::Predicate(name), args: arena.alloc_slice_copy(args), offset }
+    }
+
+    /// Every occurrence of a variable, also in a method's name.
+    pub fn variables(&self) -> impl Iterator<Item = u32> {
+        let name = match self.relation {
+            Relation::Method { name, .. } => Some(name),
+            _ => None,
+        };
+        name.into_iter().chain(self.args.iter().copied()).flat_map(Term::variables)
+    }
+
     pub fn is_ground(&self) -> bool {
         let name_is_ground = match self.relation {
             Relation::Method { name, .. } => name.is_ground(),
@@ -260,8 +298,17 @@ impl<'a> Formula<'a> {
     pub const TRUE: Formula<'static> = Formula::And(&[]);
 
     pub fn predicate(arena: &'a Bump, name: &'a str, args: &[Term<'a>], offset: Offset) -> Self {
-        let args = arena.alloc_slice_copy(args);
-        Formula::Atom(Atom { relation: Relation::Predicate(name), args, offset })
+        Formula::Atom(Atom::predicate(arena, name, args, offset))
+    }
+
+    /// The conjunction of these atoms.
+    pub fn all(arena: &'a Bump, atoms: &[Atom<'a>]) -> Self {
+        match atoms {
+            [only] => Formula::Atom(*only),
+            _ => {
+                Formula::And(arena.alloc_slice_fill_iter(atoms.iter().copied().map(Formula::Atom)))
+            }
+        }
     }
 
     pub fn and(arena: &'a Bump, goals: &[Formula<'a>]) -> Self {

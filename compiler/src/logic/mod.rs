@@ -22,8 +22,8 @@ use flora_format::Term;
 
 pub(crate) use facts::Name;
 pub(crate) use ir::{
-    Aggregate, Aggregator, Argument, Arrow, Atom, Formula, INVOCATION, PATH, Program, Query,
-    Relation, Rule, Sentence, UNTABLED, Written,
+    Aggregate, Aggregator, Argument, Arrow, Atom, EQUALITY_ON, EQUATION, Formula, INVOCATION,
+    LEVEL, PATH, Program, Query, Relation, Rule, SAME, Sentence, UNTABLED, Written,
 };
 pub use outline::{Method, Outline};
 pub(crate) use transactions::{TRANSACTION, transactional_predicate};
@@ -47,7 +47,9 @@ pub(crate) fn translate<'a>(
     if diagnostics.has_errors() {
         return Unit::default();
     }
-    cycles::warn_of_cycles(&mut program, spell, diagnostics);
+    if !program.equates_cycles {
+        cycles::warn_of_cycles(&mut program, spell, diagnostics);
+    }
     if !program.has_equality {
         scalars::warn_of_two_values(&mut program, spell, diagnostics);
     }

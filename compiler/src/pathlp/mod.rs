@@ -23,16 +23,14 @@ use bumpalo::Bump;
 use flora_format::Term;
 use flora_format::text::Operators;
 
-pub use goals::{spell_goal, write_goal};
-pub use lexer::{is_blank, sentence_end};
 pub use lower::built_in_names;
 pub use write::write_plainly;
 
 use crate::data::{Stretch, Unit};
-use crate::language::FrontEnd;
+use crate::language::{Cues, FrontEnd};
 use crate::logic::{self, Program};
 use crate::prolog::Dialect;
-use crate::{Compiler, Diagnostics, Operator, Options, Source};
+use crate::{Compiler, Diagnostics, Options, Source};
 use lower::Lowering;
 use parser::Parser;
 use preprocessor::{Expanded, Origins};
@@ -89,12 +87,32 @@ impl FrontEnd for PathLp {
         translate(arena, program, compiler.options, diagnostics)
     }
 
-    fn operators(&self, _: Source<'_>) -> Vec<Operator> {
-        Vec::new()
-    }
-
     fn write_value(&self, out: &mut String, term: Term<'_>, variables: &[&str], _: &Operators) {
         write::write_value(out, term, variables);
+    }
+
+    fn write_goal(&self, out: &mut String, goal: Term<'_>, variables: &[&str], _: &Operators) {
+        goals::write_goal(out, goal, variables);
+    }
+
+    fn sentence_end(&self, text: &str) -> Option<usize> {
+        lexer::sentence_end(text)
+    }
+
+    fn is_blank(&self, text: &str) -> bool {
+        lexer::is_blank(text)
+    }
+
+    fn spell_goal(&self, goal: Term<'_>) -> Option<String> {
+        goals::spell_goal(goal)
+    }
+
+    fn terminator(&self) -> char {
+        ';'
+    }
+
+    fn cues(&self) -> Option<Cues> {
+        Some(Cues { method_in_frame: &[], ..Cues::FRAMES })
     }
 }
 

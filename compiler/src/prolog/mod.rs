@@ -5,7 +5,7 @@ mod dialect;
 mod grammar;
 
 use bumpalo::Bump;
-use flora_format::text::{self, Operators, Reader, WriteOptions};
+use flora_format::text::{self, Operators, Reader, Syntax, WriteOptions};
 use flora_format::{Clause, Offset, Term};
 
 pub(crate) use dialect::Dialect;
@@ -13,7 +13,7 @@ pub use dialect::Operator;
 
 use crate::data::{Stretch, Unit};
 use crate::language::FrontEnd;
-use crate::{Compiler, Diagnostic, Diagnostics, Options, Source};
+use crate::{Compiler, Diagnostic, Diagnostics, Options, Source, flora};
 
 /// A value is shown after `X = `, so it is the right operand of an `xfx` operator of 700.
 const VALUE_PRIORITY: u16 = 699;
@@ -83,6 +83,27 @@ impl FrontEnd for Prolog {
             ..WriteOptions::quoted(operators)
         };
         text::write_term(out, term, &options);
+    }
+
+    fn write_goal(
+        &self,
+        out: &mut String,
+        goal: Term<'_>,
+        variables: &[&str],
+        operators: &Operators,
+    ) {
+        if flora::has_formula(goal) {
+            return flora::write_goal(out, goal, variables);
+        }
+        text::write_term(out, goal, &WriteOptions { variables, ..WriteOptions::quoted(operators) });
+    }
+
+    fn sentence_end(&self, text: &str) -> Option<usize> {
+        text::clause_end(text)
+    }
+
+    fn is_blank(&self, text: &str) -> bool {
+        Reader::new(text, &Bump::new()).clause(&Syntax::default()).is_none()
     }
 }
 

@@ -77,6 +77,7 @@ impl Wording<'_> {
                 "occurs" => "it occurs in another atom",
                 "identical" => "the names are the same",
                 "scalar" => "both are values of one scalar method",
+                "antisymmetric" => "each is below the other",
                 "renamed" => "by an equality",
                 "rival" => "it may be a rival source",
                 "absent" if is_bare => "false: no fact or rule matches",

@@ -111,7 +111,7 @@ class Engine:
 
     @property
     def language(self) -> str:
-        """That of queries: `flr`, `ppl` or `P`. Loading a program sets it."""
+        """That of queries: `flr`, `ppl`, `dl`, `dfl`, `fchr` or `P`. Loading a program sets it."""
         return self._native.language()
 
     @language.setter

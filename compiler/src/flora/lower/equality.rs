@@ -7,14 +7,9 @@ use super::Lowering;
 use super::term::INVALID;
 use crate::Diagnostic;
 use crate::flora::syntax::{Expr, Invocation, Node, Span};
-use crate::logic::{Arrow, Atom, Formula, INVOCATION, PATH, Relation, Rule, Sentence};
-
-/// The goal `A :=: B`.
-pub(super) const SAME: &str = "[:=:]";
-/// The fact that makes the linker add the axioms.
-pub(super) const EQUALITY_ON: Atom<'static> =
-    Atom { relation: Relation::Predicate(LEVEL), args: &[Term::Int(1)], offset: Offset::NONE };
-const LEVEL: &str = "level[:=:]";
+use crate::logic::{
+    Arrow, Atom, EQUALITY_ON, EQUATION, INVOCATION, LEVEL, PATH, Relation, Sentence,
+};
 
 /// Whether an object turns equality on.
 pub fn has_equality(object: &Object) -> bool {
@@ -25,9 +20,7 @@ pub fn has_equality(object: &Object) -> bool {
 impl<'a> Lowering<'a> {
     pub fn require_equality(&mut self) {
         if !std::mem::replace(&mut self.program.has_equality, true) {
-            let rule =
-                Rule { head: EQUALITY_ON, body: &Formula::TRUE, variables: &[], ordered: false };
-            self.program.sentences.push(Sentence::Rule(rule));
+            self.program.sentences.push(Sentence::fact(EQUALITY_ON));
         }
     }
 
@@ -38,7 +31,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn equation(&mut self, sides: &[Expr<'_>; 2], offset: Offset) {
         let args = self.terms(sides);
-        self.emit(Atom { relation: Relation::Predicate("rule[:=:]"), args, offset });
+        self.emit(Atom { relation: Relation::Predicate(EQUATION), args, offset });
     }
 
     /// A path in a head: states that the method has a value, and names it after the path.

@@ -3,11 +3,10 @@
 use flora_format::{Offset, Term};
 
 use super::Lowering;
-use super::equality::SAME;
 use super::modes::Mode;
 use super::update::is_update;
 use crate::flora::syntax::{Expr, Node};
-use crate::logic::{Argument, Atom, Formula, Relation, recurse};
+use crate::logic::{Argument, Atom, Formula, Relation, SAME, recurse};
 
 impl<'a> Lowering<'a> {
     pub(super) fn formula(&mut self, expr: &Expr<'_>) -> Formula<'a> {

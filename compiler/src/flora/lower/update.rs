@@ -2,12 +2,12 @@
 
 use flora_format::{Offset, Term};
 
-use super::equality::EQUALITY_ON;
 use super::{Lowering, Position};
 use crate::Diagnostic;
 use crate::flora::syntax::{Expr, Item, Node};
 use crate::logic::{
-    Argument, Atom, Formula, Relation, Sentence, TRANSACTION, recurse, transactional_predicate,
+    Argument, Atom, EQUALITY_ON, Formula, Relation, Sentence, TRANSACTION, recurse,
+    transactional_predicate,
 };
 
 /// Marks an atom among the goals of an update as one to add or remove.

@@ -100,7 +100,7 @@ pub(super) fn later_syntax(text: &str, span: Span) -> Diagnostic {
 }
 
 /// What is wrong with a token that the grammar has no place for.
-fn flaw(text: &str, Token { kind, span }: Token) -> Option<Diagnostic> {
+pub(crate) fn flaw(text: &str, Token { kind, span }: Token) -> Option<Diagnostic> {
     let spelling = span.of(text);
     let (message, hint) = match kind {
         Kind::UnclosedQuote => {
@@ -146,7 +146,7 @@ fn stray(spelling: &str) -> (String, &'static str) {
 }
 
 /// The start of a token, short enough for a message.
-fn shortened(spelling: &str) -> String {
+pub(crate) fn shortened(spelling: &str) -> String {
     let line = spelling.lines().next().unwrap_or_default();
     let kept = &line[..line.floor_char_boundary(40)];
     if kept.len() < spelling.len() { format!("{kept}…") } else { kept.into() }

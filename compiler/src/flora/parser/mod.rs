@@ -11,6 +11,7 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec;
 use rustc_hash::FxHashMap;
 
+pub(crate) use errors::{flaw, shortened};
 pub(super) use formula::is_keyword;
 
 use super::lexer::{Kind, Lexer, Token};
