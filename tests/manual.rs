@@ -5,6 +5,8 @@
 //! | `flora NAME` | Sentences, which are added to the file `NAME` |
 //! | `flora` | A program of its own |
 //! | `pathlp NAME`, `pathlp` | The same in PathLP |
+//! | `datalog NAME`, `dfl NAME`, `fchr NAME` | The same in those languages |
+//! | `rust PATH` | A quotation, whose lines must be in that file of the repository |
 //! | `csv NAME`, `json NAME`, `turtle NAME`, `c NAME` | A file that is only written |
 //! | `sql NAME` | What makes an SQLite database |
 //! | `console` | A transcript. `$ ` starts a command; a shell's prompt starts a query of the latest file |
@@ -94,6 +96,15 @@ fn check(page: &str) {
         let (name, unnamed) = match label.split_once(' ').unwrap_or((label, "")) {
             ("flora", name) => (name, "example.flr"),
             ("pathlp", name) => (name, "example.ppl"),
+            ("datalog", name) => (name, "example.dl"),
+            ("dfl", name) => (name, "example.dfl"),
+            ("fchr", name) => (name, "example.fchr"),
+            ("rust", path) => {
+                let source = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path));
+                let quotation = lines.join("\n");
+                assert!(source.unwrap().contains(&quotation), "{page}:{line}: not in {path}");
+                continue;
+            }
             ("csv" | "json" | "turtle" | "c", name) => {
                 fs::write(folder.path().join(name), lines.join("\n") + "\n").unwrap();
                 continue;
@@ -129,6 +140,16 @@ fn language_reference() {
 #[test]
 fn pathlp_reference() {
     check("docs/pathlp.md");
+}
+
+#[test]
+fn smaller_languages() {
+    check("docs/languages.md");
+}
+
+#[test]
+fn adding_a_language() {
+    check("docs/adding-a-language.md");
 }
 
 #[test]
