@@ -31,15 +31,18 @@ mod writing;
 
 pub use data::{Data, DataFormat, DataOptions, Decimal};
 pub use database::TableImport;
+#[doc(hidden)]
+pub use engine::by_name;
 pub use engine::{
-    Answer, Answers, Canceller, Cursor, Engine, EngineOptions, Limits, Listener, WrittenAnswer,
-    WrittenAnswers,
+    Answer, Answers, Canceller, Cursor, Engine, EngineOptions, Inheritance, Limits, Listener,
+    WrittenAnswer, WrittenAnswers,
 };
 pub use error::Error;
 pub use explanation::{Explanation, Step, Verdict};
 pub use flora_compiler::Language;
 pub use flora_vm::{
-    Foreign, ForeignError, Interrupter, MAX_DEPTH, Reply, Settings, Signal, Solutions, Truth, Value,
+    Foreign, ForeignError, Interrupter, MAX_DEPTH, Reply, Settings, Signal, Solutions, Strategy,
+    Truth, Value,
 };
 pub use picture::Picture;
 pub use program::Program;

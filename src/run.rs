@@ -13,7 +13,10 @@ use crate::module_path::ModulePath;
 use crate::output::AnswerWriter;
 pub use crate::output::Format;
 use crate::source::{is_object, read_object};
-use crate::{Data, DataOptions, Engine, EngineOptions, Error, Language, Limits, Signal};
+use crate::{
+    Data, DataOptions, Engine, EngineOptions, Error, Inheritance, Language, Limits, Signal,
+    Strategy, by_name,
+};
 
 const VIOLATIONS_FOUND: u8 = 3;
 
@@ -27,6 +30,8 @@ pub struct Run {
     pub options: EngineOptions,
     pub data: DataFlags,
     pub format: Format,
+    /// Whether to print the model at the end.
+    pub model: bool,
     /// Where to save the dynamic area at the end.
     pub save: Option<PathBuf>,
     /// Whether to check the knowledge base at the end.
@@ -53,6 +58,14 @@ pub struct EngineFlags {
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
 
+    /// How goals are solved: depth-first, breadth-first or bottom-up [default: depth-first]
+    #[arg(long, value_name = "STRATEGY", value_parser = |it: &str| by_name(&Strategy::NAMES, it))]
+    strategy: Option<Strategy>,
+
+    /// How defaults are inherited: well-founded or trigger [default: well-founded]
+    #[arg(long, value_name = "HOW", value_parser = |it: &str| by_name(&Inheritance::NAMES, it))]
+    inheritance: Option<Inheritance>,
+
     /// Let PathLP's #exec run its command
     #[arg(long)]
     allow_exec: bool,
@@ -73,6 +86,8 @@ impl From<EngineFlags> for EngineOptions {
             modules: ModulePath { folders: flags.include },
             allows_exec: flags.allow_exec,
             shows_progress: true,
+            strategy: flags.strategy,
+            inheritance: flags.inheritance.unwrap_or_default(),
             ..limits.into()
         }
     }
@@ -146,12 +161,16 @@ impl Run {
         let writer = AnswerWriter::new(self.format).map(Arc::new);
         let mut options =
             EngineOptions { keeps_objects: self.check, writer, ..self.options.clone() };
-        options.machine.keeps_sources = !self.explained.is_empty();
-        // With an explanation, only what the command line asks for is printed.
-        options.hides_file_answers = !self.explained.is_empty();
+        options.strategy = options.strategy.or(self.model.then_some(Strategy::BottomUp));
+        // With an explanation or the model, only what the command line asks for is printed.
+        options.hides_file_answers = self.model || !self.explained.is_empty();
+        let has_triggers =
+            |file: &PathBuf| file.extension().is_some_and(|it| it == Language::Fchr.name());
+        options.machine.keeps_sources =
+            options.hides_file_answers || self.files.iter().any(has_triggers);
         let mut engine =
             Engine::with_options(options, Arc::new(Console { hears_rejections: true }));
-        if self.format != Format::Text {
+        if self.format != Format::Text || self.model {
             engine.redirect_output_to_errors();
         }
         stop_on_ctrl_c(engine.interrupter());
@@ -204,12 +223,18 @@ impl Run {
             };
             io::stdout().write_all(text.as_bytes())?;
         }
+        if self.model {
+            engine.write_model(&mut io::BufWriter::new(io::stdout()))?;
+        }
         Ok(())
     }
 
     /// What is wrong with this mix of options, if anything is.
     pub fn misuse(&self) -> Option<&'static str> {
         match (self.format, self.explained.len(), self.queries.len()) {
+            (format, ..) if self.model && format != Format::Text => {
+                Some("the model is written as text")
+            }
             (Format::Csv, 1.., _) => Some("an explanation cannot be written as CSV"),
             (Format::Dot | Format::Svg, 1, 0) => None,
             (Format::Dot | Format::Svg, ..) => {

@@ -171,3 +171,8 @@ fn both_directions_of_c() {
 fn explanations() {
     check("docs/explanations.md");
 }
+
+#[test]
+fn strategies() {
+    check("docs/strategies.md");
+}

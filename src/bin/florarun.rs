@@ -61,6 +61,10 @@ struct Arguments {
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
 
+    /// At the end, print every atom of the model as a fact. It implies --strategy bottom-up
+    #[arg(long)]
+    model: bool,
+
     /// At the end, save the dynamic area as a .flr or .P file
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -94,6 +98,7 @@ fn main() -> ExitCode {
         depth,
         lang,
         format,
+        model,
         save,
         check,
         stats,
@@ -111,6 +116,7 @@ fn main() -> ExitCode {
         options,
         data,
         format,
+        model,
         save,
         check,
         stats,

@@ -1,4 +1,7 @@
-//! CSV and TSV. One pass checks the rows and gathers clues, and a second reads the values.
+//! CSV and TSV. One pass checks the rows and gathers clues, and a second reads the values. In a large
+//! file they run side by side, and the second is repeated if the first rows have misled it.
+
+use std::thread;
 
 use flora_compiler::Stated;
 use flora_format::Term;
@@ -11,6 +14,8 @@ use crate::report::Report;
 
 /// Only so many lines are searched for a cell of the first row.
 const RECURRENCE: u32 = 10_000;
+/// From this size on, the first rows are taken for a sample of all.
+const LARGE: usize = 1 << 20;
 const SAY_HEADER: &str = "say whether it is a header, with the option `header`";
 
 struct Table<'a> {
@@ -27,25 +32,38 @@ struct Table<'a> {
     last: Row<'a>,
 }
 
+/// How to read the rows.
+#[derive(PartialEq)]
+struct Reading {
+    has_header: bool,
+    /// One for each column.
+    decimals: Vec<Decimal>,
+}
+
+type Judged = Result<(Reading, Vec<Report>), Report>;
+
 pub(super) fn relation(
     input: &Input<'_>,
     format: Option<DataFormat>,
     name: &str,
     facts: &mut Facts,
 ) -> Result<Vec<Report>, Report> {
-    let table = Table::survey(input, format)?;
-    let (has_header, warning) = match input.options.header {
-        Some(has_header) => (has_header, None),
-        None => table.judge_first_row()?,
+    let judge = |table: &Table<'_>| {
+        let (has_header, warning) = match input.options.header {
+            Some(has_header) => (has_header, None),
+            None => table.judge_first_row()?,
+        };
+        let warnings = warning.into_iter().chain(table.doubts(has_header)).collect();
+        Ok((table.reading(has_header)?, warnings))
     };
-    let relation = facts.predicate(name, table.first.len());
-    table.each_row(has_header, |row, decimals| {
-        let values =
-            row.cells().zip(decimals).map(|(cell, &decimal)| numbers::value(cell, decimal));
-        facts.add(relation, row.line, values);
-        Ok(())
-    })?;
-    Ok(warning.into_iter().chain(table.doubts(has_header)).collect())
+    read(input, format, facts, judge, |table, reading, facts| {
+        let relation = facts.predicate(name, reading.decimals.len());
+        table.each_row(reading, |row| {
+            let cells = row.cells().zip(&reading.decimals);
+            facts.add(relation, row.line, cells.map(|(cell, &mark)| numbers::value(cell, mark)));
+            Ok(())
+        })
+    })
 }
 
 pub(super) fn objects(
@@ -54,8 +72,29 @@ pub(super) fn objects(
     class: &str,
     facts: &mut Facts,
 ) -> Result<Vec<Report>, Report> {
-    let table = Table::survey(input, format)?;
-    let (headers, line) = (&table.first, table.line());
+    read(input, format, facts, judge_headers, |table, reading, facts| {
+        let (key, members) = (naming_column(&table.first), facts.frame(Stated::Member));
+        let named = table.first.iter().enumerate().filter(|it| it.0 != key && !it.1.is_empty());
+        let methods: Vec<_> =
+            named.map(|(column, name)| (column, facts.frame(Stated::Scalar(name)))).collect();
+        table.each_row(reading, |row| {
+            let value = |column: usize| numbers::value(row.cell(column), reading.decimals[column]);
+            if row.cell(key).is_empty() {
+                let message = format!("this row names no object in column {}", key + 1);
+                return Err(input.error(row.line, message));
+            }
+            let object = value(key);
+            facts.add(members, row.line, [object, Term::atom(class)]);
+            for &(column, method) in methods.iter().filter(|it| !row.cell(it.0).is_empty()) {
+                facts.add(method, row.line, [object, value(column)]);
+            }
+            Ok(())
+        })
+    })
+}
+
+fn judge_headers(table: &Table<'_>) -> Judged {
+    let (input, headers, line) = (table.input, &table.first, table.line());
     let key = naming_column(headers);
     if input.options.header.is_none() && table.first_has_number()?
         || input.options.header == Some(false)
@@ -66,7 +105,6 @@ pub(super) fn objects(
             report.with_hint("add a header, or say that this is one with the option `header`")
         );
     }
-    let mut methods = Vec::new();
     for (column, header) in headers.iter().enumerate().filter(|it| it.0 != key) {
         if header.is_empty() && table.clues[column].has_value() {
             return Err(input.error(line, format!("column {} has values and no name", column + 1)));
@@ -74,26 +112,36 @@ pub(super) fn objects(
             && (headers[..column].contains(header) || headers[key] == *header)
         {
             return Err(input.error(line, format!("two columns are named `{header}`")));
-        } else if !header.is_empty() {
-            methods.push((column, facts.frame(Stated::Scalar(header))));
         }
     }
-    let members = facts.frame(Stated::Member);
-    table.each_row(true, |row, decimals| {
-        let value = |column: usize| numbers::value(row.cell(column), decimals[column]);
-        if row.cell(key).is_empty() {
-            return Err(
-                input.error(row.line, format!("this row names no object in column {}", key + 1))
-            );
-        }
-        let object = value(key);
-        facts.add(members, row.line, [object, Term::atom(class)]);
-        for &(column, method) in methods.iter().filter(|it| !row.cell(it.0).is_empty()) {
-            facts.add(method, row.line, [object, value(column)]);
-        }
-        Ok(())
-    })?;
-    Ok(table.doubts(true))
+    Ok((table.reading(true)?, table.doubts(true)))
+}
+
+fn read(
+    input: &Input<'_>,
+    format: Option<DataFormat>,
+    facts: &mut Facts,
+    judge: impl Fn(&Table<'_>) -> Judged,
+    fill: impl Fn(&Table<'_>, &Reading, &mut Facts) -> Result<(), Report>,
+) -> Result<Vec<Report>, Report> {
+    let survey = || Table::survey(input, format, u32::MAX);
+    let (table, guess) = thread::scope(|scope| {
+        let is_large = input.text.len() >= LARGE;
+        let surveyor = is_large.then(|| thread::Builder::new().spawn_scoped(scope, survey));
+        let Some(Ok(surveyor)) = surveyor else { return (survey(), None) };
+        let guess = Table::survey(input, format, RECURRENCE).and_then(|sample| {
+            let (reading, _) = judge(&sample)?;
+            fill(&sample, &reading, facts).map(|()| reading)
+        });
+        (surveyor.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), guess.ok())
+    });
+    let table = table?;
+    let (reading, warnings) = judge(&table)?;
+    if guess.as_ref() != Some(&reading) {
+        facts.clear();
+        fill(&table, &reading, facts)?;
+    }
+    Ok(warnings)
 }
 
 impl Clues {
@@ -103,7 +151,11 @@ impl Clues {
 }
 
 impl<'a> Table<'a> {
-    fn survey(input: &'a Input<'a>, format: Option<DataFormat>) -> Result<Table<'a>, Report> {
+    fn survey(
+        input: &'a Input<'a>,
+        format: Option<DataFormat>,
+        last_line: u32,
+    ) -> Result<Table<'a>, Report> {
         let layout = Layout::of(input, format)?;
         let first: Vec<String> = layout.sample[0].cells().map(str::to_owned).collect();
         let clues = vec![Clues::default(); first.len()];
@@ -117,7 +169,7 @@ impl<'a> Table<'a> {
             last: Row::default(),
         };
         let (mut rows, mut row) = (table.rows(), Row::default());
-        while rows.read(&mut row) {
+        while rows.read(&mut row) && row.line <= last_line {
             table.check(&row)?;
             if row.line > table.line() {
                 table.note(&row);
@@ -319,21 +371,22 @@ impl<'a> Table<'a> {
         columns.iter().map(decimal).collect()
     }
 
-    /// Shows `visit` each row of data, with the decimal mark of each column.
-    fn each_row(
-        &self,
-        has_header: bool,
-        mut visit: impl FnMut(&Row<'_>, &[Decimal]) -> Result<(), Report>,
-    ) -> Result<(), Report> {
+    fn reading(&self, has_header: bool) -> Result<Reading, Report> {
         if let Some(line) = self.repeat.filter(|_| has_header) {
             let hint = "remove it, or say with the option `header` that the file has none";
-            return Err(self
-                .input
-                .error(line, format!("row {line} repeats the header"))
-                .with_hint(hint));
+            let report = self.input.error(line, format!("row {line} repeats the header"));
+            return Err(report.with_hint(hint));
         }
-        let (decimals, mut rows, mut row) =
-            (self.decimals(has_header)?, self.rows(), Row::default());
+        Ok(Reading { has_header, decimals: self.decimals(has_header)? })
+    }
+
+    /// Shows `visit` each row of data.
+    fn each_row(
+        &self,
+        &Reading { has_header, ref decimals }: &Reading,
+        mut visit: impl FnMut(&Row<'_>) -> Result<(), Report>,
+    ) -> Result<(), Report> {
+        let (mut rows, mut row) = (self.rows(), Row::default());
         if has_header {
             rows.read(&mut row);
         }
@@ -344,7 +397,7 @@ impl<'a> Table<'a> {
                     .input
                     .error(row.line, format!("row {} has too few cells", row.line)));
             }
-            visit(&row, &decimals)?;
+            visit(&row)?;
         }
         Ok(())
     }

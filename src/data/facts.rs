@@ -51,6 +51,10 @@ impl Facts {
         Facts { sets, constants, relations, ids, holes, texts, filler }
     }
 
+    pub fn clear(&mut self) {
+        *self = Facts::new(self.sets);
+    }
+
     /// An ordinary predicate. It will be defined, even with no rows.
     pub fn predicate(&mut self, name: &str, arity: usize) -> RelationId {
         *self.ids.entry((name.to_owned(), arity)).or_insert_with(|| {

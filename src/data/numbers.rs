@@ -94,7 +94,16 @@ pub(super) fn number(text: &str) -> Option<Term<'_>> {
     text.parse().ok().filter(|value: &f64| value.is_finite()).map(Term::Float)
 }
 
+#[inline]
 pub(super) fn value(cell: &str, decimal: Decimal) -> Term<'_> {
+    match cell.as_bytes() {
+        [b'A'..=u8::MAX, ..] => Term::atom(cell),
+        [b'1'..=b'9', ..] if let Ok(value) = cell.parse() => Term::Int(value),
+        _ => rarer_value(cell, decimal),
+    }
+}
+
+fn rarer_value(cell: &str, decimal: Decimal) -> Term<'_> {
     let number = match shape(cell) {
         Shape::Text => None,
         Shape::Only(own) if own != decimal => None,

@@ -78,17 +78,18 @@ impl<'a> Rows<'a> {
 
     /// Gives up at a quote.
     fn split(&mut self, row: &mut Row<'a>) -> bool {
-        let (rest, mut start) = (&self.text[self.offset..], 0);
+        let (mut rest, delimiter) = (&self.text[self.offset..], self.delimiter);
         row.cells.clear();
-        for (at, byte) in rest.bytes().enumerate() {
-            if byte == self.delimiter || byte == b'\n' {
-                row.cells.push(trimmed(&rest[std::mem::replace(&mut start, at + 1)..at]).into());
-                if byte == b'\n' {
-                    (self.offset, self.line) = (self.offset + start, self.line + 1);
-                    return true;
-                }
-            } else if byte == b'"' {
+        while let Some(end) = memchr::memchr3(delimiter, b'\n', b'"', rest.as_bytes()) {
+            let byte = rest.as_bytes()[end];
+            if byte == b'"' {
                 break;
+            }
+            row.cells.push(trimmed(&rest[..end]).into());
+            rest = &rest[end + 1..];
+            if byte == b'\n' {
+                (self.offset, self.line) = (self.text.len() - rest.len(), self.line + 1);
+                return true;
             }
         }
         false

@@ -11,6 +11,7 @@ use flora_vm::{Area, Load, LoadRequest, Loaded, LoadedGoal, Machine, Origin, Out
 
 use super::host::{Fault, KnownSource, QUERY, Text, Workspace, throw};
 use super::pathlp::Kept;
+use super::strategy::needs_sources;
 use super::{answers, library};
 use crate::Program;
 use crate::batch::write_files;
@@ -168,6 +169,9 @@ impl Workspace {
         // A file that loads itself, however indirectly, has its clauses in place already.
         if self.files().loading.contains(&key) {
             return Ok(());
+        }
+        if needs_sources(&object) {
+            machine.keep_sources();
         }
         let former = self.unload(machine, &key);
         let loaded =

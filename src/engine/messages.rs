@@ -104,6 +104,14 @@ impl Context<'_> {
                 "the class hierarchy has a cycle through `{}`",
                 self.value(class)
             )),
+            Some(("competing_sources", &[sources])) if let &[goal, chosen, other] = sources.args() => {
+                let [chosen, other] = [chosen, other].map(|class| self.value(class));
+                let message = format!(
+                    "`{}` could be inherited from `{chosen}` or from `{other}`, and `{chosen}` is chosen",
+                    self.formula(goal)
+                );
+                Report::warning(message).with_hint("the source that comes first in the standard order wins")
+            }
             Some(("not_drawn", &[goal])) => {
                 Report::warning(format!("a rule for `{}` needs more to be bound, so not all is drawn", self.value(goal)))
             }
@@ -178,6 +186,20 @@ impl Context<'_> {
                     "put its file beside the one that imports it, or name its folder with -I",
                 )
             }
+            ("not_bottom_up", &[head, reason]) => self.refusal(head, reason)?,
+            ("negates_trigger", []) => Report::error(
+                "this rule negates a method that waits for the inheritance that it feeds",
+            )
+            .with_hint("triggers never take anything back; use the well-founded inheritance"),
+            ("not_breadth_first", []) => {
+                Report::error("`ins` and `del` cannot be searched breadth-first")
+                    .with_hint("they are undone by backtracking, so use `--strategy depth-first`")
+            }
+            ("mistyped", &[goal, wanted]) => Report::error(format!(
+                "the type check fails: `{}` needs `{}`",
+                self.formula(goal),
+                self.formula(wanted)
+            )),
             ("tabled_update", &[update, goal]) => {
                 let culprit = match goal.view() {
                     Some(("$holds", _)) => "a negated goal".to_owned(),
@@ -259,6 +281,35 @@ impl Context<'_> {
             }
             _ => return None,
         })
+    }
+
+    fn refusal(&self, head: Term<'_>, reason: Term<'_>) -> Option<Report> {
+        let reason = match reason.view()? {
+            ("cut", []) => "it has a cut, or a condition or `\\+` over its own answers".into(),
+            ("effect", &[goal]) => format!("it has the side effect `{}`", self.value(goal)),
+            ("unsafe", &[Term::Atom(name, _)]) => {
+                format!("the variable `{name}` is unsafe, as no goal gives it a value")
+            }
+            ("order", &[test]) => format!("`{}` depends on the order of goals", self.value(test)),
+            ("aggregate", []) => {
+                "its aggregate is not stratified: it ranges over what the rule helps to derive"
+                    .into()
+            }
+            ("selective", []) => {
+                "it is on a cycle with a table that keeps only some answers".into()
+            }
+            ("unkept", []) => {
+                "it was loaded before that was known; pass `--strategy bottom-up`".into()
+            }
+            ("too_large", []) => "it has more than 500 goals or 4,096 branches".into(),
+            ("indirect_cycle", []) => {
+                "it depends on itself through a goal that is only known at run time".into()
+            }
+            _ => "the program changes while the model is built".to_owned(),
+        };
+        let message =
+            format!("a rule for `{}` cannot be evaluated bottom-up: {reason}", self.formula(head));
+        Some(Report::error(message).with_hint("`--strategy depth-first` can run it"))
     }
 
     fn standard(&self, formal: Term<'_>) -> Option<String> {

@@ -17,6 +17,7 @@ mod outside;
 mod pathlp;
 mod queries;
 mod save;
+mod strategy;
 mod undefined;
 
 use std::io::Write;
@@ -25,7 +26,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use flora_compiler::{Language, Options, Source};
-use flora_vm::{Interrupter, Machine, Settings, Signal};
+use flora_vm::{Interrupter, Machine, Settings, Signal, Strategy};
 
 pub use answers::{WantsMore, WrittenAnswer, WrittenAnswers};
 use debugger::Tracer;
@@ -33,6 +34,7 @@ use host::{Fault, Workspace};
 use limits::Watchdog;
 pub use limits::{Canceller, Limits};
 pub use queries::{Answer, Answers, Cursor};
+pub use strategy::{Inheritance, by_name};
 
 use crate::Error;
 use crate::module_path::ModulePath;
@@ -45,6 +47,9 @@ pub struct EngineOptions {
     pub compiler: Options,
     pub machine: Settings,
     pub modules: ModulePath,
+    /// Depth-first, if none is given.
+    pub strategy: Option<Strategy>,
+    pub inheritance: Inheritance,
     /// A query stops at this many answers.
     pub limit: Option<usize>,
     /// How long each query may run, and the queries of each file together.
@@ -168,12 +173,14 @@ impl Engine {
 
     pub fn with_options(options: EngineOptions, listener: Arc<dyn Listener>) -> Engine {
         let (settings, timeout) = (options.machine, options.timeout);
+        let (strategy, inheritance) = (options.strategy, options.inheritance);
         let workspace = Arc::new(Workspace::new(options, listener));
         let mut machine = Machine::new(workspace.clone(), settings);
         library::install(&mut machine);
         let tracer = Arc::new(Tracer::new(workspace.clone()));
         machine.attach(tracer.clone());
-        Engine {
+        machine.set_strategy(strategy.unwrap_or_default());
+        let mut engine = Engine {
             machine,
             workspace,
             tracer,
@@ -181,7 +188,11 @@ impl Engine {
             timeout,
             open: Vec::new(),
             parked: Default::default(),
+        };
+        if inheritance != Inheritance::default() {
+            engine.set_inheritance(inheritance).expect("the library runs in the least memory");
         }
+        engine
     }
 
     /// Adds a source or an object to the knowledge base, and runs its queries. Loading a file again

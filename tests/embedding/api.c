@@ -69,6 +69,9 @@ static void data(void) {
     assert(flora_refresh(engine) == FLORA_OK);
     assert(flora_add_facts(engine, "empty", 2, NULL, 0) == FLORA_OK && ask("empty(_, _)") == FLORA_END);
 
+    assert(flora_set_strategy(engine, "sideways", "trigger") != FLORA_OK && strstr(flora_error(engine), "bottom-up"));
+    assert(flora_set_strategy(engine, "bottom-up", "well-founded") == FLORA_OK);
+
     char *why;
     assert(flora_explain(engine, "u[y->V]", &(flora_parameter){"V", flora_atom("v")}, 1, 0, "text", &why) == FLORA_OK);
     assert(strstr(why, "a fact (a.csv:2)"));

@@ -168,3 +168,17 @@ fn rdf() {
         ["7", "1.5", "'007'", "text(chat,fr)", "no", "true"]
     );
 }
+
+#[test]
+fn a_large_file_is_read_as_its_last_row_demands() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("large.csv");
+    let rows: String = (0..150_000).map(|row| format!("r{row};1.250\n")).collect();
+    for (last, first) in [("2.5", "1.25"), ("1.000,5", "1250")] {
+        let sampled = if first == "1250" { "" } else { "early;0.5\n" };
+        std::fs::write(&path, format!("id;size\n{sampled}{rows}last;{last}\n")).unwrap();
+        let mut engine = engine_with("");
+        engine.load_data(&Data::Facts("t".into()), &path, &DataOptions::default()).unwrap();
+        assert!(holds(&mut engine, &format!("findall(S, t(r0, S), [{first}]), t(last, _)")));
+    }
+}

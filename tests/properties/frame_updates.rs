@@ -158,3 +158,12 @@ pub fn interleaving(trial: &mut Trial) {
 fn frames_after_updates_and_transactions_are_those_from_scratch() {
     run(60, interleaving).assert_varied();
 }
+
+#[test]
+fn models_follow_updates_and_transactions() {
+    run(40, |trial| {
+        trial.options.strategy = Some(flora::Strategy::BottomUp);
+        interleaving(trial);
+    })
+    .assert_varied();
+}

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use flora::{Language, Truth};
+use flora::{Language, Strategy, Truth};
 
 use crate::generate::{METHOD, OBJECT, Writer, one_in, pick};
 use crate::logic::{Atom, Goal, Name, Rule, program_text};
@@ -204,4 +204,13 @@ fn stated_classes_and_defaults_follow_the_axioms() {
 #[test]
 fn derived_classes_and_defaults_follow_the_axioms() {
     run(100, derived_defaults).assert_varied();
+}
+
+#[test]
+fn bottom_up_evaluation_follows_the_axioms() {
+    run(150, |trial| {
+        trial.options.strategy = Some(Strategy::BottomUp);
+        if trial.rng.bool() { stated_defaults(trial) } else { derived_defaults(trial) }
+    })
+    .assert_varied();
 }

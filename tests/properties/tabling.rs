@@ -1,7 +1,7 @@
 //! Tabled programs with negation give their well-founded model, whatever is asked first.
 
 use fastrand::Rng;
-use flora::Language;
+use flora::{Language, Strategy};
 
 use crate::generate::{Writer, one_in, pick, template};
 use crate::logic::{Atom, Name, Rule, program_text, prolog};
@@ -77,6 +77,15 @@ pub fn propositional(trial: &mut Trial) {
 pub fn with_variables(trial: &mut Trial) {
     let tables = trial.rng.usize(1..=5);
     agrees(trial, tables, &[0, 1, 1, 2, 2, 2]);
+}
+
+#[test]
+fn bottom_up_evaluation_has_the_same_model() {
+    run(200, |trial| {
+        trial.options.strategy = Some(Strategy::BottomUp);
+        if one_in(&mut trial.rng, 3) { propositional(trial) } else { with_variables(trial) }
+    })
+    .assert_varied();
 }
 
 #[test]

@@ -85,7 +85,8 @@ impl Listener for ErrorsOnly {
 
 impl Trial<'_> {
     pub fn start(&mut self) -> Session {
-        self.transcript += &format!("% {:?}, {:?}\n", self.options.compiler, self.options.machine);
+        let EngineOptions { compiler, machine, strategy, .. } = &self.options;
+        self.transcript += &format!("% {compiler:?}, {machine:?}, {strategy:?}\n");
         let mut engine = Engine::with_options(self.options.clone(), Arc::new(ErrorsOnly));
         // Tracing must change no answer.
         if cfg!(unix) && self.seed % 16 == 15 {

@@ -13,6 +13,7 @@ mod debugger;
 mod foreign;
 mod host;
 mod machine;
+mod model;
 mod program;
 mod stream;
 mod tabling;
@@ -28,4 +29,5 @@ pub use machine::{
     Activity, DistinctQuery, Exception, Indicator, Interrupter, Machine, MemoryUse, Origin,
     Outcome, Query, Settings, Signal, TableUse, Truth,
 };
+pub use model::Strategy;
 pub use program::{Area, Load, Loaded, LoadedGoal, UnitId};

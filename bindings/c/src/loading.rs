@@ -2,7 +2,10 @@
 
 use std::ffi::c_char;
 
-use flora::{Data, DataOptions, Engine, ForeignError, Language, Program, TableImport};
+use flora::{
+    Data, DataOptions, Engine, ForeignError, Inheritance, Language, Program, Report, Strategy,
+    TableImport, by_name,
+};
 use flora_vm::c::{CPredicate, CValue, slice, string};
 
 use crate::handle::{Handle, Status, run};
@@ -139,6 +142,24 @@ pub extern "C" fn flora_refresh(handle: Option<&Handle>) -> Status {
     run(handle, |engine| {
         engine.refresh();
         Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn flora_set_strategy(
+    handle: Option<&Handle>,
+    strategy: Text,
+    inheritance: Text,
+) -> Status {
+    run(handle, |engine| {
+        let strategy =
+            by_name(&Strategy::NAMES, unsafe { string(strategy) }?).map_err(Report::error);
+        let inheritance =
+            by_name(&Inheritance::NAMES, unsafe { string(inheritance) }?).map_err(Report::error);
+        let (strategy, inheritance) =
+            (strategy.map_err(flora::Error::from)?, inheritance.map_err(flora::Error::from)?);
+        engine.set_strategy(strategy);
+        Ok(engine.set_inheritance(inheritance)?)
     })
 }
 

@@ -8,8 +8,8 @@ use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 use flora::{
-    Canceller, Data, DataOptions, EngineOptions, Error, Language, Limits, Report, TableImport,
-    Truth,
+    Canceller, Data, DataOptions, EngineOptions, Error, Inheritance, Language, Limits, Report,
+    Strategy, TableImport, Truth, by_name,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -226,6 +226,22 @@ impl Engine {
 
     fn load_foreign(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         self.0.run(py, |engine| engine.load_foreign(path))
+    }
+
+    fn set_strategy(&self, py: Python<'_>, strategy: &str, inheritance: &str) -> PyResult<()> {
+        let strategy = by_name(&Strategy::NAMES, strategy).map_err(PyValueError::new_err)?;
+        let inheritance =
+            by_name(&Inheritance::NAMES, inheritance).map_err(PyValueError::new_err)?;
+        self.0.run(py, |engine| {
+            engine.set_strategy(strategy);
+            engine.set_inheritance(inheritance)
+        })
+    }
+
+    fn model(&self, py: Python<'_>) -> PyResult<String> {
+        let mut text = Vec::new();
+        self.0.run(py, |engine| engine.write_model(&mut text))?;
+        Ok(String::from_utf8_lossy(&text).into_owned())
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {

@@ -210,3 +210,12 @@ def test_explanations():
     assert str(explanation).startswith("a[m->1]  — inherited from `b` (kb:1)")
     assert [step["line"] for step in explanation.to_dict()["steps"]] == [1, 2, 1]
     assert explanation.to_svg().startswith("<svg") and explanation.to_dot().startswith("digraph")
+
+
+def test_strategies():
+    text = "x:a. x:b. a[m*->1]. b[m*->2]."
+    assert "x[m->" not in flora.Engine(strategy="bottom-up").load_text(text).model()
+    with pytest.warns(flora.FloraWarning, match="`a` is chosen"):
+        assert "x[m->1]." in flora.Engine(inheritance="trigger").load_text(text).model()
+    with pytest.raises(ValueError, match="breadth-first"):
+        flora.Engine(strategy="sideways")

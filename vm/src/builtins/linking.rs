@@ -76,9 +76,14 @@ pub const BUILTINS: &[Builtin] = &[
         "Makes the predicate another name for that of `Target`."
     ),
     deterministic!(
+        "$last_alias(:Goal, -Last)",
+        last_alias,
+        "The most general goal of the predicate that the aliases of `Goal` lead to."
+    ),
+    deterministic!(
         "$derive(:Goal, +Clauses, +Tabled)",
         derive,
-        "Defines the predicate by a list of `Head :- Body`."
+        "Defines the predicate by a list of `Head :- Body`. `Tabled` is `true`, `false` or `modelled`."
     ),
 ];
 
@@ -222,6 +227,16 @@ fn alias(machine: &mut Machine, [goal, target]: [Cell; 2]) -> Outcome<bool> {
     Ok(fits)
 }
 
+fn last_alias(machine: &mut Machine, [goal, last]: [Cell; 2]) -> Outcome<bool> {
+    let (mut id, _) = machine.named(atom::USER, goal)?;
+    while let Some(target) = machine.program[id].alias {
+        id = target;
+    }
+    let (goal, _) = machine.terms.heap.skeleton(machine.program[id].functor);
+    let goal = machine.terms.apply(atom::COLON, &[Cell::atom(machine.program[id].module), goal]);
+    Ok(machine.unify(last, goal))
+}
+
 fn derive(machine: &mut Machine, [goal, clauses, tabled]: [Cell; 3]) -> Outcome<bool> {
     let id = observed(machine, goal)?;
     if machine.program[id].is_defined() {
@@ -229,7 +244,9 @@ fn derive(machine: &mut Machine, [goal, clauses, tabled]: [Cell; 3]) -> Outcome<
     }
     let module = machine.program[id].module;
     machine.program[id].derived = true;
-    machine.program[id].table = (tabled == Cell::atom(atom::TRUE)).then(TableOptions::default);
+    let is_modelled = tabled == machine.terms.atom("modelled");
+    machine.program[id].table = (is_modelled || tabled == Cell::atom(atom::TRUE))
+        .then(|| TableOptions { is_modelled, ..TableOptions::default() });
     for clause in machine.list_arg(clauses)? {
         let (_, head, body) = machine.clause_parts(module, clause)?;
         machine.add_clause(id, head, body, End::Back, None)?;

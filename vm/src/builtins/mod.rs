@@ -14,6 +14,7 @@ mod integers;
 mod io;
 mod linking;
 mod lists;
+mod model;
 mod routes;
 mod solutions;
 mod sources;
@@ -54,6 +55,7 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("The static and the dynamic area", areas::BUILTINS),
         ("Updates of facts", routes::BUILTINS),
         ("The program as written", sources::BUILTINS),
+        ("Bottom-up evaluation", model::BUILTINS),
         ("Linking", linking::BUILTINS),
     ]
 }

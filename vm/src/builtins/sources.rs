@@ -48,6 +48,7 @@ fn definition(machine: &mut Machine, [goal, kind, call]: [Cell; 3]) -> Outcome<b
 
 impl Machine {
     /// The list that `'$statements'/2` gives for an entry. A place is `at(Source, Line)` or `none`.
+    /// A body that has not been kept is `'$unkept'`.
     pub(crate) fn written_clauses(&mut self, id: PredicateId, entry: u32) -> Cell {
         let relation = &self.program[id].relation;
         let (body, line) = (relation.body(entry).clone(), relation.line(entry));
@@ -68,6 +69,10 @@ impl Machine {
                 let names: Vec<Cell> = names.map(pair).collect();
                 written.push((term, clause.place.line, self.terms.list(names)));
             }
+        } else if matches!(&body, Body::Clause(clause) if clause.source.is_none()) {
+            let (head, _) = self.terms.heap.skeleton(self.program[id].functor);
+            let unknown = self.terms.atom("$unkept");
+            written.push((self.terms.apply(atom::NECK, &[head, unknown]), line, Cell::NIL));
         } else {
             written.push((self.clause_at(id, entry), line, Cell::NIL));
         }

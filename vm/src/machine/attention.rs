@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering};
 
 use super::{Activity, Bag, Exception, Machine, Outcome, Settings};
+use crate::program::PredicateId;
 use crate::term::{Addr, Cell, Heap, Undo, atom};
 
 const CELL: usize = size_of::<Cell>();
@@ -121,6 +122,11 @@ impl Machine {
         self.attention.settings.keeps_sources
     }
 
+    /// For what is loaded from now on.
+    pub fn keep_sources(&mut self) {
+        self.attention.settings.keeps_sources = true;
+    }
+
     pub fn interrupter(&self) -> Interrupter {
         Interrupter(self.attention.shared.clone())
     }
@@ -229,6 +235,16 @@ impl Machine {
         if self.memory_used() > memory { Err(self.out_of("memory")) } else { Ok(()) }
     }
 
+    /// For long work without a safe point, which holds so many `bytes` that no review has seen.
+    pub(crate) fn heed_limits(&mut self, bytes: usize, table: Option<PredicateId>) -> Outcome<()> {
+        self.heed_signal()?;
+        self.heed_deadline()?;
+        if self.memory_used() + bytes <= self.attention.settings.memory {
+            return Ok(());
+        }
+        Err(self.exhausted("memory", table.map(|id| ("table", id))))
+    }
+
     /// Raises the error for a signal, if one has come. Unlike `attend`, it may be called anywhere.
     #[inline]
     pub(crate) fn heed_signal(&mut self) -> Outcome<()> {
@@ -281,19 +297,30 @@ impl Machine {
         }
     }
 
-    /// `error(resource_error(Resource), Culprit)`, which names what has grown most.
     #[cold]
     fn out_of(&mut self, resource: &str) -> Exception {
+        self.exhausted(resource, self.greatest_consumer())
+    }
+
+    /// `error(resource_error(Resource), Kind(Goal))`, with the most general goal of a predicate.
+    fn exhausted(&mut self, resource: &str, culprit: Option<(&str, PredicateId)>) -> Exception {
         // Once this is caught, what was measured no longer holds.
         self.attention.allowance = -1;
-        let culprit = self.greatest_consumer();
+        let culprit = match culprit {
+            None => self.terms.heap.variable(),
+            Some((kind, id)) => {
+                let (goal, _) = self.terms.heap.skeleton(self.program[id].functor);
+                let goal = self.as_written(goal);
+                self.terms.build(kind, &[goal])
+            }
+        };
         let resource = self.terms.atom(resource);
         let formal = self.terms.build("resource_error", &[resource]);
         Exception(self.terms.apply(atom::ERROR, &[formal, culprit]))
     }
 
-    /// `table(Goal)`, `clauses(Goal)` or `stacks(Goal)`, with the most general goal of a predicate.
-    fn greatest_consumer(&mut self) -> Cell {
+    /// What has grown most: the `table`, the `clauses` or the `stacks` of a predicate.
+    fn greatest_consumer(&self) -> Option<(&'static str, PredicateId)> {
         let tables = self.tables.bytes_by_predicate().map(|(id, bytes)| (bytes, "table", id));
         let dynamic = self.program.iter().filter(|(_, predicate)| predicate.dynamic);
         let clauses = dynamic.map(|(id, predicate)| (predicate.relation.bytes(), "clauses", id));
@@ -302,11 +329,6 @@ impl Machine {
         // A store is to blame only if it is a fair share of all.
         let share = self.memory_used().max(REVIEW_STEP) / 8;
         let stores = tables.chain(clauses).filter(|&(bytes, ..)| bytes >= share);
-        let Some((_, kind, id)) = stores.chain(stacks).max() else {
-            return self.terms.heap.variable();
-        };
-        let (goal, _) = self.terms.heap.skeleton(self.program[id].functor);
-        let goal = self.as_written(goal);
-        self.terms.build(kind, &[goal])
+        stores.chain(stacks).max().map(|(_, kind, id)| (kind, id))
     }
 }

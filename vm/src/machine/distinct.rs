@@ -6,7 +6,7 @@ use super::{Machine, Outcome, Query, Truth};
 use crate::foreign::Value;
 use crate::program::LoadedGoal;
 use crate::tabling::TupleSet;
-use crate::term::{Cell, Marks, atom};
+use crate::term::{Cell, Marks};
 
 /// An open query. It must be [closed](Machine::close_distinct), the newest first.
 #[must_use]
@@ -42,11 +42,9 @@ impl Machine {
         given: &[Option<&Value>],
         limit: Option<usize>,
     ) -> Outcome<DistinctQuery> {
-        let (module, functor) =
-            (self.program[goal.predicate].module, self.program[goal.predicate].functor);
         let (mut shown, mut variables, mut fault) = (Vec::new(), Default::default(), None);
         let query = self.open_with(|machine| {
-            let (term, args) = machine.terms.heap.skeleton(functor);
+            let (term, args) = machine.goal_term(goal);
             for (index, arg) in args.enumerate() {
                 match given
                     .get(index)
@@ -59,8 +57,7 @@ impl Machine {
                     None => shown.push(arg),
                 }
             }
-            let goal = machine.terms.apply(atom::COLON, &[Cell::atom(module), term]);
-            (machine.terms.list(shown.iter().copied()), goal)
+            (machine.terms.list(shown.iter().copied()), term)
         });
         if let Some(exception) = fault {
             return Err(self.close_after(query, exception));

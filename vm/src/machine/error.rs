@@ -77,6 +77,21 @@ impl Machine {
         sites.find_map(|pc| pc.site().origin()).map(|(source, place)| Origin { source, place })
     }
 
+    /// That of a place `at(Source, Line)`.
+    pub(crate) fn origin_at(&self, place: Cell) -> Option<Origin> {
+        let (_, args) = place.callable().filter(|(_, args)| args.len() == 2)?;
+        let (source, line) = (args.get(0).as_atom()?, Some(args.get(1)).filter(|it| it.is_int())?);
+        let place = Place { line: line.int() as u32, column: 0 };
+        Some(Origin { source: self.terms.atoms.name(source).into(), place })
+    }
+
+    /// Says where the exception that is being raised comes from, if that is not the running goal.
+    pub(crate) fn blame(&mut self, origin: Option<Origin>) {
+        if origin.is_some() {
+            (self.thrown_at, self.is_rethrowing) = (origin, true);
+        }
+    }
+
     /// The place of the user's last call.
     pub fn caller(&self) -> Option<Origin> {
         self.origin(self.last_calls[1])
@@ -133,7 +148,10 @@ impl Machine {
 
     /// Warns, unless the same place has had a warning of this `kind`.
     pub(crate) fn warn_once(&mut self, kind: &str, culprit: Cell, pc: Pc) {
-        let origin = self.origin(pc);
+        self.warn_at(kind, culprit, self.origin(pc));
+    }
+
+    pub(crate) fn warn_at(&mut self, kind: &str, culprit: Cell, origin: Option<Origin>) {
         if self.warned.insert((origin.clone(), kind.to_owned())) {
             let (term, arena) = (self.terms.build(kind, &[culprit]), Bump::new());
             let term = self.terms.export(term, &arena, &mut Vec::new());

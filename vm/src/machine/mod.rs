@@ -41,6 +41,7 @@ use crate::builtins::{self, Environment};
 use crate::code::{Pc, Registers};
 use crate::foreign::Foreigns;
 use crate::host::Host;
+use crate::model::Evaluation;
 use crate::program::{PredicateId, Program};
 use crate::tabling::Tables;
 use crate::term::{Cell, Numbering, Terms, atom};
@@ -82,6 +83,8 @@ pub struct Machine {
     pub(crate) attention: attention::Attention,
     pub(crate) program: Program,
     pub(crate) tables: Tables,
+    /// The components whose models are being built, the innermost last.
+    pub(crate) evaluations: Vec<Evaluation>,
     pub(crate) journal: journal::Journal,
     pub(crate) hooks: Hooks,
     pub(crate) host: Arc<dyn Host>,
@@ -125,6 +128,7 @@ impl Machine {
             last_calls: [Pc::of(&FAIL); 2],
             program,
             tables: Tables::default(),
+            evaluations: Vec::new(),
             journal: journal::Journal::default(),
             hooks,
             host,

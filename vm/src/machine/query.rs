@@ -6,7 +6,7 @@ use flora_format::Term;
 use super::{Choice, Exception, FAIL, Machine, Outcome};
 use crate::code::{Op, Pc};
 use crate::program::LoadedGoal;
-use crate::term::{Cell, Record, atom};
+use crate::term::{Args, Cell, Record, atom};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Truth {
@@ -46,15 +46,24 @@ static START: Op = Op::Control(|machine| {
 impl Machine {
     /// Opens one of a loaded object's goals.
     pub fn open(&mut self, goal: &LoadedGoal) -> Query {
-        let predicate = &self.program[goal.predicate];
-        let (module, functor) = (predicate.module, predicate.functor);
         self.open_with(|machine| {
-            let (term, args) = machine.terms.heap.skeleton(functor);
-            (
-                machine.terms.list(args),
-                machine.terms.apply(atom::COLON, &[Cell::atom(module), term]),
-            )
+            let (term, args) = machine.goal_term(goal);
+            (machine.terms.list(args), term)
         })
+    }
+
+    /// What runs a goal under the strategy, and its variables.
+    pub(super) fn goal_term(&mut self, goal: &LoadedGoal) -> (Cell, Args) {
+        let predicate = &self.program[goal.predicate];
+        let (module, functor) = (Cell::atom(predicate.module), predicate.functor);
+        let (term, args) = self.terms.heap.skeleton(functor);
+        let Some(written) = self.program.written_goal(goal.position) else {
+            return (self.terms.apply(atom::COLON, &[module, term]), args);
+        };
+        // The variables to show have the first numbers.
+        let body = self.terms.heap.instantiate(written, &mut args.collect());
+        let body = self.terms.apply(atom::COLON, &[module, body]);
+        (self.terms.build("$breadth_first", &[body]), args)
     }
 
     /// Opens a goal of the module `user`. All its variables are shown, in the order of their numbers.

@@ -29,6 +29,7 @@ impl Machine {
         if !wasteful.is_empty() {
             self.compact_relations(wasteful);
         }
+        self.drop_abandoned_evaluations();
         self.sweep_tables();
         if !self.program.graveyard.is_empty() {
             self.sweep_code();
@@ -62,6 +63,7 @@ impl Machine {
         marks.cells(self.stack_roots().into_iter().map(|root| root.get()));
         self.bags.iter().for_each(|bag| bag.mark(&mut marks));
         self.seen.iter().for_each(|seen| seen.mark(&mut marks));
+        self.evaluations.iter().for_each(|evaluation| evaluation.mark(&mut marks));
         self.program.mark(&mut marks);
         self.journal.mark(&mut marks);
         self.tables.mark(&mut marks);

@@ -296,6 +296,12 @@ impl Index {
         (self.keyed.get(key).first, self.wild.first)
     }
 
+    /// The first entry that may have these ground words, in an index of whole words.
+    #[inline(always)]
+    pub fn first_with(&self, words: impl Iterator<Item = Cell>) -> u32 {
+        self.keyed.get(words.fold(BLANK, mix)).first
+    }
+
     /// Makes those chains start after their removed entries. `is_gone` is false of [`END`].
     #[inline(never)]
     pub fn trim(&mut self, key: u64, is_gone: impl Fn(u32) -> bool + Copy) {
@@ -307,8 +313,18 @@ impl Index {
 
     /// An entry, and all after it in its chain.
     #[inline(always)]
-    pub fn chain(&self, mut entry: u32) -> impl Iterator<Item = u32> {
-        let next = &self.next[..];
+    pub fn chain(&self, entry: u32) -> impl Iterator<Item = u32> {
+        Self::follow(&self.next, entry)
+    }
+
+    /// The same, up to the first entry that is not below `end`.
+    #[inline(always)]
+    pub fn chain_below(&self, entry: u32, end: u32) -> impl Iterator<Item = u32> {
+        Self::follow(&self.next[..self.next.len().min(end as usize)], entry)
+    }
+
+    #[inline(always)]
+    fn follow(next: &[u32], mut entry: u32) -> impl Iterator<Item = u32> {
         std::iter::from_fn(move || {
             let after = *next.get(entry as usize)?;
             Some(std::mem::replace(&mut entry, after))

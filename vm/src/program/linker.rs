@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Body, PredicateId, Program};
 use crate::code::{Block, Candidate, Op, Pc, R, dispatch};
 use crate::machine::{Machine, VARIABLE_RULES};
+use crate::model::Strategy;
 use crate::term::{Atom, atom};
 
 /// A static predicate with more entries than this is indexed by hashing, as dynamic ones are.
@@ -106,7 +107,13 @@ impl Program {
         let predicate = &self[id];
         let relation = &predicate.relation;
         prelude.extend(predicate.table.map(|options| {
-            if options.is_special() { Op::TabledSpecially(id) } else { Op::Tabled(id) }
+            let may_be_modelled =
+                self.strategy == Strategy::BottomUp && predicate.module != atom::SYSTEM;
+            if options.is_special() || may_be_modelled {
+                Op::TabledSpecially(id)
+            } else {
+                Op::Tabled(id)
+            }
         }));
         let is_served = self.modules.get(&predicate.module).is_some_and(|it| it.has_variable_rules);
         prelude.extend(

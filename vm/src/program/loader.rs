@@ -16,6 +16,7 @@ use super::predicate::Unit;
 use super::{Area, Body, Clause, PredicateId, UnitId};
 use crate::code::{Block, LinkRef, Linkage, translate};
 use crate::machine::{Machine, Origin, Outcome};
+use crate::model::Strategy;
 use crate::tabling::TableOptions;
 use crate::term::{Atom, Cell, Functor, Terms, atom};
 
@@ -37,6 +38,8 @@ pub struct Loaded {
 
 pub struct LoadedGoal {
     pub(crate) predicate: PredicateId,
+    /// Its unit, and its number there.
+    pub(crate) position: (UnitId, usize),
     /// The names of the variables to show.
     pub shown: Vec<String>,
     pub is_printed: bool,
@@ -194,7 +197,13 @@ impl Machine {
         let pool_bytes = (self.pool_bytes() - pool_before) as isize;
         self.program.units.entry(unit).and_modify(|unit| unit.pool_bytes = pool_bytes);
         self.postpone_sweep(pool_bytes);
-        let goals = object.goals.iter().map(|goal| LoadedGoal {
+        if self.strategy() == Strategy::BreadthFirst {
+            let bodies = object.goals.iter().map(|it| names.stored(it.rule.term, &mut self.terms));
+            let bodies = bodies.collect();
+            self.program.units.entry(unit).and_modify(|unit| unit.written_goals = bodies);
+        }
+        let goals = object.goals.iter().enumerate().map(|(number, goal)| LoadedGoal {
+            position: (unit, number),
             predicate: names.predicate(goal.predicate),
             shown: goal.shown.iter().map(|&name| object.symbols[name].to_owned()).collect(),
             is_printed: goal.is_printed,

@@ -13,7 +13,7 @@ mod update;
 
 pub use areas::{Area, Author};
 pub(crate) use index::by_arity;
-pub use index::{Pattern, Probe, members};
+pub use index::{INDEXED_COLUMNS, Index, Pattern, Probe, members};
 pub use loader::{Load, Loaded, LoadedGoal};
 pub use predicate::{PredicateId, Program, Route, UnitId};
 pub use relation::{Body, Clause, Cursor, Relation};

@@ -10,6 +10,7 @@ use super::declarations::Property;
 use super::loader::Unfinished;
 use super::{Area, Relation};
 use crate::code::{Block, Link, Op};
+use crate::model::Strategy;
 use crate::tabling::TableOptions;
 use crate::term::{Atom, Cell, Functor, Marks};
 
@@ -93,6 +94,8 @@ pub(super) struct Unit {
     pub predicates: Vec<PredicateId>,
     pub private_names: Vec<Atom>,
     pub declared: Vec<(PredicateId, Property)>,
+    /// The stored bodies of its goals, if a search is to interpret them.
+    pub written_goals: Vec<Cell>,
     /// What its load added to the pool and the atoms.
     pub pool_bytes: isize,
     pub unfinished: Option<Unfinished>,
@@ -106,6 +109,7 @@ impl Unit {
             predicates: Vec::new(),
             private_names: Vec::new(),
             declared: Vec::new(),
+            written_goals: Vec::new(),
             pool_bytes: 0,
             unfinished: None,
         }
@@ -117,6 +121,7 @@ pub struct Program {
     predicates: PrimaryMap<PredicateId, Predicate>,
     by_name: FxHashMap<(Atom, Functor), PredicateId>,
     pub modules: FxHashMap<Atom, Module>,
+    pub strategy: Strategy,
     /// The module of each library predicate that `system` does not define itself.
     pub autoloaded: FxHashMap<Functor, Atom>,
     pub(super) units: FxHashMap<UnitId, Unit>,
@@ -178,6 +183,10 @@ impl Program {
         self.units.get(&unit)?.source.clone()
     }
 
+    pub fn written_goal(&self, (unit, number): (UnitId, usize)) -> Option<Cell> {
+        self.units.get(&unit)?.written_goals.get(number).copied()
+    }
+
     pub fn numbered(&self, number: Cell) -> Option<PredicateId> {
         let number = usize::try_from(number.is_int().then(|| number.int())?).ok()?;
         (number < self.predicates.len()).then(|| PredicateId::from_u32(number as u32))
@@ -217,6 +226,7 @@ impl Program {
         let awaited =
             self.units.values().flat_map(|unit| &unit.unfinished).flat_map(|it| &it.atoms);
         modules.chain(private).chain(spare).chain(awaited).for_each(|&atom| marks.atom(atom));
+        marks.cells(self.units.values().flat_map(|unit| &unit.written_goals).copied());
         self.area_names().for_each(|name| marks.atom(name));
         marks.cells(self.graveyard.iter().flat_map(Block::constants).copied());
     }

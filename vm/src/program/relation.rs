@@ -177,6 +177,16 @@ impl Relation {
     }
 
     #[inline(always)]
+    pub fn all_words(&self) -> &[Cell] {
+        &self.words
+    }
+
+    #[inline(always)]
+    pub fn has_removed(&self) -> bool {
+        self.removed > 0
+    }
+
+    #[inline(always)]
     pub fn body(&self, entry: u32) -> &Body {
         self.bodies.get(entry as usize).unwrap_or(&Body::Fact)
     }
@@ -324,8 +334,17 @@ impl Relation {
         known.unwrap_or_else(|| self.build_index(pattern))
     }
 
+    pub fn exact_index(&self, pattern: Pattern) -> Option<usize> {
+        self.indexes.iter().position(|index| index.pattern == pattern)
+    }
+
+    #[inline(always)]
+    pub fn index(&self, number: usize) -> &Index {
+        &self.indexes[number]
+    }
+
     #[cold]
-    fn build_index(&mut self, pattern: Pattern) -> usize {
+    pub fn build_index(&mut self, pattern: Pattern) -> usize {
         // A removed entry may be revived.
         let index = if self.at_front.is_empty() && self.arity > 0 {
             Index::of(pattern, self.count, (0..).zip(self.words.chunks_exact(self.arity)))

@@ -145,6 +145,9 @@ impl Tables {
         }
         self.contenders.remove(&id);
         self.retire(id);
+        // Only the models that it has watched depend on an incomplete table.
+        let models = self.dependencies.dependents.remove(&id).unwrap_or_default();
+        self.invalidate_each(models.into_vec());
     }
 
     /// Retires tables, and all that depend on them. An incomplete one is retired when it completes.

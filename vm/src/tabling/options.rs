@@ -12,6 +12,8 @@ pub struct TableOptions {
     /// How deep compounds may nest in a call, and in an answer.
     pub subgoal_depth: Option<usize>,
     pub answer_depth: Option<usize>,
+    /// It is evaluated bottom-up, whatever the strategy.
+    pub is_modelled: bool,
 }
 
 impl TableOptions {
@@ -38,6 +40,10 @@ impl TableOptions {
     /// Whether a call needs more than the table of its variant.
     pub fn is_special(&self) -> bool {
         *self != TableOptions::default()
+    }
+
+    pub fn drops_answers(&self) -> bool {
+        self.best.is_some() || self.answer_depth.is_some()
     }
 
     pub fn terms(&self) -> impl Iterator<Item = Cell> + use<> {

@@ -37,6 +37,9 @@ impl Machine {
     /// As [`call_tabled`](Self::call_tabled).
     #[inline(never)]
     pub(crate) fn call_special(&mut self, predicate: PredicateId, clauses: Pc) -> Step {
+        if self.is_modelled(predicate) {
+            return self.call_modelled(predicate);
+        }
         let options = self.program[predicate].table.unwrap_or_default();
         let arity = self.program[predicate].functor.arity();
         self.generalize(arity, options);

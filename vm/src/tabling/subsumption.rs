@@ -76,6 +76,24 @@ impl Tables {
         }
     }
 
+    /// A complete table's answers as rows.
+    pub(super) fn take_rows(&mut self, id: TableId) -> Relation {
+        self.generals.answers.remove(&self.weak(id)).unwrap_or_else(|| {
+            let (answers, mut rows) = (&self[id].answers, Relation::new(self[id].answers.width()));
+            if self[id].has_open_answer {
+                (0..answers.len())
+                    .for_each(|answer| rows.push(answers.get(answer), Body::Fact, false));
+            } else {
+                rows.push_rows(answers.len() as usize, answers.words().iter().copied());
+            }
+            rows
+        })
+    }
+
+    pub(super) fn keep_rows(&mut self, id: TableId, rows: Relation) {
+        self.generals.answers.insert(self.weak(id), rows);
+    }
+
     /// Forgets the tables that have been retired.
     pub(super) fn prune_generals(&mut self) {
         let mut old = std::mem::take(&mut self.generals);
@@ -126,18 +144,13 @@ impl Machine {
         Ok(None)
     }
 
-    fn give_subsumed(&mut self, id: TableId, args: Vec<Cell>) -> Pc {
+    pub(super) fn give_subsumed(&mut self, id: TableId, args: Vec<Cell>) -> Pc {
         self.tables.note_use(id);
         let mut wanted = Vec::new();
         self.terms.heap.unify_stored(args, self.tables.call(id), &mut wanted);
-        let weak = self.tables.weak(id);
-        let mut rows = self.tables.generals.answers.remove(&weak).unwrap_or_else(|| {
-            let (answers, mut rows) = (&self.tables[id].answers, Relation::new(wanted.len()));
-            (0..answers.len()).for_each(|answer| rows.push(answers.get(answer), Body::Fact, false));
-            rows
-        });
+        let mut rows = self.tables.take_rows(id);
         let fitting = candidates(&mut rows, wanted.clone(), &self.terms);
-        self.tables.generals.answers.insert(weak, rows);
+        self.tables.keep_rows(id, rows);
         let fitting = self.terms.list(fitting.into_iter().map(|answer| Cell::small(answer.into())));
         let wanted = self.terms.list(wanted);
         self.push_choice(Pc::of(&NEXT_SUBSUMED), [id.to_cell(), fitting, wanted], 0);

@@ -112,12 +112,12 @@ impl Tables {
     }
 
     #[inline(always)]
-    pub(super) fn weak(&self, id: TableId) -> Weak {
+    pub(crate) fn weak(&self, id: TableId) -> Weak {
         Weak { id, generation: self[id].generation }
     }
 
     #[inline(always)]
-    pub(super) fn upgrade(&self, weak: Weak) -> Option<TableId> {
+    pub(crate) fn upgrade(&self, weak: Weak) -> Option<TableId> {
         (self[weak.id].generation == weak.generation).then_some(weak.id)
     }
 

@@ -31,7 +31,7 @@ macro_rules! with_words {
         }
     };
 }
-pub(super) use with_words;
+pub(crate) use with_words;
 
 #[derive(Default)]
 struct Tuples {

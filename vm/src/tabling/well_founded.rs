@@ -45,6 +45,10 @@ impl Residual {
         self.rules[rule].waiting += 1;
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.rules) + 2 * size_of_val(&*self.uses)
+    }
+
     /// The value of each of the atoms below `atoms`.
     pub fn solve(self, atoms: usize) -> Vec<Value> {
         // A counting sort, after which an atom's uses lie between its start and the next atom's.

@@ -96,16 +96,25 @@ class Engine:
     """A knowledge base, and the machine that answers queries about it.
 
     `memory` is in bytes. `timeout`, in seconds, and `limit`, in answers, hold for each query.
+    `strategy` and `inheritance` are as for `florarun`.
     """
 
     def __init__(
-        self, *, memory: int | None = None, timeout: float | None = None, limit: int | None = None
+        self,
+        *,
+        memory: int | None = None,
+        timeout: float | None = None,
+        limit: int | None = None,
+        strategy: str = "depth-first",
+        inheritance: str = "well-founded",
     ) -> None:
         for name, value in ("memory", memory), ("timeout", timeout), ("limit", limit):
             if value is not None and value <= 0:
                 raise ValueError(f"{name} must be positive")
         period = None if timeout is None else datetime.timedelta(seconds=timeout)
         self._native = _native.Engine(memory, period, limit)
+        if (strategy, inheritance) != ("depth-first", "well-founded"):
+            self._native.set_strategy(strategy, inheritance)
         # The native engine refers to these weakly, so that the collector sees any cycle.
         self._functions: dict[tuple[str, int], Callable[..., Any]] = {}
 
@@ -140,6 +149,10 @@ class Engine:
     def explain(self, text: str, depth: int = 20, /, **parameters: Any) -> Explanation:
         """Why each answer of a query holds, or why it has none."""
         return Explanation(self._native.explain(text, parameters, depth))
+
+    def model(self) -> str:
+        """Every atom of the model, as facts that load again."""
+        return self._native.model()
 
     def cancel(self) -> None:
         """Ends the query that another thread is running."""
