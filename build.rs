@@ -27,6 +27,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         for (number, source) in sources.iter().enumerate() {
             let (file, mut object) = (out.join(format!("{folder}{number}.O")), compile(source)?);
             let (mut module, mut exports) = (module.to_owned(), Vec::new());
+            let mut operators = Vec::new();
             object.declarations.retain(|(declaration, _)| {
                 match *declaration {
                     Declaration::Module(name) => module = format!("${}", &object.symbols[name]),
@@ -34,15 +35,18 @@ fn main() -> Result<(), Box<dyn Error>> {
                         let predicate = object.predicates[id];
                         exports.push((&object.symbols[predicate.name], predicate.arity));
                     }
+                    Declaration::Operator { priority, kind, name } if folder == "stdlib" => {
+                        operators.push((priority, &object.symbols[kind], &object.symbols[name]));
+                    }
                     _ => {}
                 }
-                // The library's operators are for its own text.
+                // Operators come with an import, not with the first call.
                 !matches!(declaration, Declaration::Module(_) | Declaration::Operator { .. })
             });
             fs::write(&file, object.encode())?;
             writeln!(
                 list,
-                "Part {{ module: {module:?}, exports: &{exports:?}, object: include_bytes!({file:?}) }},"
+                "Part {{ module: {module:?}, exports: &{exports:?}, operators: &{operators:?}, object: include_bytes!({file:?}) }},"
             )?;
         }
     }

@@ -5,6 +5,7 @@ use std::process::Stdio;
 
 use flora_compiler::{Compiler, Included, Language, Operator};
 
+use crate::engine::library;
 use crate::source::{OBJECT_EXTENSION, SourceFile, decode, is_object, read_object, read_text};
 
 /// The folders to search after that of the importing file.
@@ -54,10 +55,12 @@ impl ModulePath {
             .find(|path| path.is_file())
     }
 
-    /// The operators that `module` brings, if it has a file that can be read. Whether a module
-    /// that has none is an error only shows when the importer is loaded.
+    /// The operators that `module` brings, if it has a file that can be read or is the library's.
+    /// Whether any other module is an error only shows when the importer is loaded.
     pub fn operators(&self, module: &str, importer: &Path) -> Option<Vec<Operator>> {
-        let path = self.find(module, importer)?;
+        let Some(path) = self.find(module, importer) else {
+            return Some(library::operators(module));
+        };
         Some(if is_object(&path) {
             Operator::declared_in(&*read_object(&path).ok()?)
         } else {

@@ -87,6 +87,17 @@ impl Language {
     pub fn write_goal(self, out: &mut String, goal: Term<'_>, operators: &Operators) {
         let names = variable_names(goal, if self == Language::PathLp { "" } else { "_" });
         let variables = &names.iter().map(String::as_str).collect::<Vec<_>>();
+        self.write_goal_with(out, goal, variables, operators);
+    }
+
+    /// As [`write_goal`](Self::write_goal), with variables as [values](Self::write_value) have them.
+    pub fn write_goal_with(
+        self,
+        out: &mut String,
+        goal: Term<'_>,
+        variables: &[&str],
+        operators: &Operators,
+    ) {
         self.front_end().write_goal(out, goal, variables, operators);
     }
 

@@ -20,6 +20,8 @@ const ANSWER_BYTES: usize = 160;
 pub struct WrittenAnswer {
     /// One for each of the query's variables.
     pub values: Vec<String>,
+    /// The goals that still wait for variables. The answer holds only where they do.
+    pub constraints: Vec<String>,
     pub truth: Truth,
 }
 
@@ -45,14 +47,21 @@ impl WrittenAnswers {
 }
 
 impl WrittenAnswer {
-    /// A line for each variable, and an empty one. With no variables it is nothing.
+    /// From the text of `width` values, and then of the constraints.
+    fn new(mut values: Vec<String>, width: usize, truth: Truth) -> WrittenAnswer {
+        let constraints = values.split_off(width.min(values.len()));
+        WrittenAnswer { values, constraints, truth }
+    }
+
+    /// A line for each variable and constraint, and an empty one. With neither it is nothing.
     pub fn shown(&self, variables: &[String]) -> impl fmt::Display {
         fmt::from_fn(move |f| {
             for (variable, value) in variables.iter().zip(&self.values) {
                 writeln!(f, "{variable} = {value}")?;
             }
+            self.constraints.iter().try_for_each(|goal| writeln!(f, "{goal}"))?;
             f.write_str(match self.truth {
-                _ if self.values.is_empty() => "",
+                _ if self.values.is_empty() && self.constraints.is_empty() => "",
                 Truth::True => "\n",
                 Truth::Undefined => "(undefined)\n\n",
             })
@@ -81,7 +90,7 @@ pub fn collect(
     let (kept, mut scratch) = (Bump::new(), Bump::new());
     // Written values read back as the same terms, so they tell answers apart.
     let mut found = FxHashMap::<Vec<String>, (Truth, &[Term<'_>])>::default();
-    let (mut query, mut text_bytes) = (machine.open(goal), 0);
+    let (mut query, mut text_bytes, width) = (machine.open(goal), 0, goal.shown.len());
     while limit.is_none_or(|limit| found.len() < limit) {
         let next = machine.next(&mut query).and_then(|truth| {
             machine.require_writable(&query, kept.allocated_bytes() + text_bytes).map(|()| truth)
@@ -97,13 +106,21 @@ pub fn collect(
             language.write_value(&mut text, value, &[], &machine.syntax().operators);
             text
         };
-        match found.entry(machine.bindings(&query, &scratch).iter().map(written).collect()) {
+        let written_goal = |&goal: &Term<'_>| {
+            let mut text = String::new();
+            language.write_goal_with(&mut text, goal, &[], &machine.syntax().operators);
+            text
+        };
+        let [values, goals] = machine.solution(&query, &scratch);
+        let mut lines: Vec<String> = values.iter().map(written).collect();
+        lines.extend(goals.iter().map(written_goal));
+        match found.entry(lines) {
             Entry::Occupied(mut known) => known.get_mut().0 = truth.max(known.get().0),
             Entry::Vacant(new) => {
                 let is_enough = wants_more.as_mut().is_some_and(|wants_more| {
                     // What the program has written comes first. A failure shows at the next flush.
                     let _ = machine.yield_output();
-                    !wants_more(&goal.shown, &WrittenAnswer { values: new.key().clone(), truth })
+                    !wants_more(&goal.shown, &WrittenAnswer::new(new.key().clone(), width, truth))
                 });
                 text_bytes += ANSWER_BYTES
                     + new
@@ -124,9 +141,13 @@ pub fn collect(
     }
     machine.close(query);
     let mut found: Vec<_> = found.into_iter().collect();
-    found.sort_unstable_by(|(_, (_, left)), (_, (_, right))| standard_order(left, right));
-    let rows =
-        found.into_iter().map(|(values, (truth, _))| WrittenAnswer { values, truth }).collect();
+    found.sort_unstable_by(|(left_lines, (_, left)), (right_lines, (_, right))| {
+        standard_order(left, right).then_with(|| left_lines.cmp(right_lines))
+    });
+    let rows = found
+        .into_iter()
+        .map(|(lines, (truth, _))| WrittenAnswer::new(lines, width, truth))
+        .collect();
     Ok(WrittenAnswers { variables: goal.shown.clone(), rows })
 }
 

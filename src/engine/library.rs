@@ -1,12 +1,15 @@
 //! The library and the axioms, as the build compiled them.
 
+use flora_compiler::Operator;
 use flora_format::object::Object;
+use flora_format::text::OperatorKind;
 use flora_vm::{Load, Machine};
 
 /// One file of the library.
 struct Part {
     module: &'static str,
     exports: &'static [(&'static str, usize)],
+    operators: &'static [(u16, &'static str, &'static str)],
     object: &'static [u8],
 }
 
@@ -21,10 +24,12 @@ const FOREIGN_NAMES: &[&str] = &[
     "assoc_xsb",
     "banner",
     "basics",
+    "clpfd",
     "constraintLib",
     "consult",
     "curr_sym",
     "dcg",
+    "dif",
     "error",
     "error_handler",
     "file_io",
@@ -50,6 +55,7 @@ const FOREIGN_NAMES: &[&str] = &[
     "tables",
     "unify",
     "usermod",
+    "when",
     "xsb_read",
     "xsb_writ",
 ];
@@ -57,6 +63,16 @@ const FOREIGN_NAMES: &[&str] = &[
 pub fn stands_in_for(module: &str) -> bool {
     FOREIGN_NAMES.contains(&module)
         || PARTS.iter().any(|part| part.module.strip_prefix('$') == Some(module))
+}
+
+/// The operators that an import from one of the library's modules brings.
+pub fn operators(module: &str) -> Vec<Operator> {
+    let module = if module == "clpfd" { "fd" } else { module };
+    let parts = PARTS.iter().filter(|part| part.module.strip_prefix('$') == Some(module));
+    let operator = |&(priority, kind, name): &(u16, &str, &str)| {
+        Some(Operator { priority, kind: OperatorKind::from_name(kind)?, name: name.to_owned() })
+    };
+    parts.flat_map(|part| part.operators).filter_map(operator).collect()
 }
 
 /// Loads `system`. The other modules wait until something calls one of their exports.

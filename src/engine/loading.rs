@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bumpalo::Bump;
-use flora_compiler::{Compiler, GoalArguments, Language, Source, has_equality, is_generated};
-use flora_format::object::{Inclusion, Object, Verified};
+use flora_compiler::{
+    Compiler, GoalArguments, Language, Operator, Source, has_equality, is_generated,
+};
+use flora_format::object::{Declaration, Inclusion, Object, Verified};
 use flora_format::{Offset, Term};
 use flora_vm::{Area, Load, LoadRequest, Loaded, LoadedGoal, Machine, Origin, Outcome};
 
@@ -181,6 +183,9 @@ impl Workspace {
             machine.use_module(&former, &loaded.module);
         }
         self.note_loaded(&key, &loaded, &object, language);
+        if language == Language::Prolog {
+            self.import_operators(machine, &object, &key)?;
+        }
         if goals == Goals::Skip {
             return Ok(machine.load_stage(loaded.unit, &object, usize::MAX)?);
         }
@@ -196,6 +201,22 @@ impl Workspace {
         });
         self.files().loading.pop();
         outcome
+    }
+
+    /// An imported module is loaded at its first call, but queries need its operators before that.
+    fn import_operators(&self, machine: &mut Machine, object: &Object, file: &Path) -> Outcome<()> {
+        let mut seen = Vec::new();
+        for (declaration, _) in &object.declarations {
+            if let Declaration::Import { from: module, .. } | Declaration::ImportAll(module) =
+                *declaration
+                && !seen.contains(&module)
+            {
+                seen.push(module);
+                let operators = self.options.modules.operators(&object.symbols[module], file);
+                define_operators(machine, operators.unwrap_or_default())?;
+            }
+        }
+        Ok(())
     }
 
     fn note_loaded(&self, key: &Path, loaded: &Loaded, object: &Arc<Verified>, language: Language) {
@@ -306,8 +327,10 @@ impl Workspace {
         }
         let is_optional = matches!(request, LoadRequest::Module { is_imported: false, .. });
         let Some(path) = self.find(machine, name)? else {
-            if is_optional || library::stands_in_for(name) {
+            if is_optional || is_import && library::stands_in_for(name) {
                 return Ok(());
+            } else if library::stands_in_for(name) {
+                return Ok(define_operators(machine, library::operators(name))?);
             }
             let kind = Term::atom(if is_import { "module" } else { "source_sink" });
             return Err(throw(machine, "existence_error", &[kind, Term::atom(name)]).into());
@@ -334,6 +357,12 @@ impl Workspace {
         }
         Ok(())
     }
+}
+
+fn define_operators(machine: &mut Machine, operators: Vec<Operator>) -> Outcome<()> {
+    operators
+        .iter()
+        .try_for_each(|it| machine.define_operator(it.priority, it.kind.name(), &it.name))
 }
 
 fn library_directories(machine: &mut Machine) -> Outcome<Vec<PathBuf>> {

@@ -251,6 +251,25 @@ impl Context<'_> {
             ("load_error", &[name]) => {
                 Report::error(format!("`{}` cannot be loaded", self.value(name)))
             }
+            ("permission_error", &[action, kind, goal]) if atom(kind, "constrained_answer") => {
+                if atom(action, "table") {
+                    Report::error(format!("an answer of the tabled {} still depends on `{}`", self.goal(goal), self.formula(context)))
+                        .with_hint("a table holds no constraints: bind their variables first, or state them in the caller")
+                } else {
+                    Report::error(format!(
+                        "an answer still depends on `{}`, which values cannot show",
+                        self.formula(goal)
+                    ))
+                    .with_hint("bind its variables, or ask for answers as text")
+                }
+            }
+            ("permission_error", &[_, kind, goal]) if atom(kind, "constrained_goal") => {
+                Report::error(format!(
+                    "negating `{}` needs a table, but it has a constrained variable",
+                    self.formula(goal)
+                ))
+                .with_hint("bind the variable before the negation")
+            }
             ("permission_error", &[action, kind, goal]) if atom(kind, "incomplete_table") => {
                 if atom(action, "aggregate") {
                     Report::error(format!("{} aggregates over its own answers", self.goal(goal)))

@@ -8,7 +8,7 @@ mod embedding;
 mod explain;
 mod graph;
 mod host;
-mod library;
+pub(crate) mod library;
 mod limits;
 mod loading;
 mod messages;

@@ -161,15 +161,22 @@ impl Drop for Trial<'_> {
 
 pub fn answers(variables: &[Name], rows: &BTreeMap<Vec<Name>, Truth>) -> WrittenAnswers {
     let owned = |names: &[Name]| names.iter().map(|&name| name.to_owned()).collect();
-    let rows = rows.iter().map(|(values, &truth)| WrittenAnswer { values: owned(values), truth });
+    let rows = rows.iter().map(|(values, &truth)| WrittenAnswer {
+        values: owned(values),
+        constraints: Vec::new(),
+        truth,
+    });
     WrittenAnswers { variables: owned(variables), rows: rows.collect() }
 }
 
 /// Answers as a case spells them.
 fn lines(answers: &WrittenAnswers) -> Vec<String> {
-    let line = |WrittenAnswer { values, truth }: &WrittenAnswer| {
+    let line = |WrittenAnswer { values, constraints, truth }: &WrittenAnswer| {
         let pairs = answers.variables.iter().zip(values);
-        let bindings: Vec<_> = pairs.map(|(name, value)| format!("{name} = {value}")).collect();
+        let bindings: Vec<_> = pairs
+            .map(|(name, value)| format!("{name} = {value}"))
+            .chain(constraints.iter().cloned())
+            .collect();
         match (bindings.is_empty(), truth) {
             (true, Truth::True) => "yes".to_owned(),
             (true, Truth::Undefined) => "undefined".to_owned(),

@@ -108,8 +108,10 @@ impl Shell {
     }
 
     fn give_verdict(&self, truth: Option<Truth>) -> Result<(), Error> {
-        let rows =
-            truth.map(|truth| WrittenAnswer { values: Vec::new(), truth }).into_iter().collect();
+        let rows = truth
+            .map(|truth| WrittenAnswer { values: Vec::new(), constraints: Vec::new(), truth })
+            .into_iter()
+            .collect();
         Ok(self.screen.answers(&WrittenAnswers { variables: Vec::new(), rows })?)
     }
 

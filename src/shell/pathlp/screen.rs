@@ -32,7 +32,8 @@ fn shown(variables: &[String], answer: &WrittenAnswer) -> String {
     let heading = if answer.truth == Truth::True { "\nAnswer:" } else { "\nUndefined answer:" };
     let lines =
         variables.iter().zip(&answer.values).map(|(name, value)| format!("\n{name} = {value}"));
-    heading.to_owned() + &lines.collect::<String>()
+    let constraints = answer.constraints.iter().map(|goal| format!("\n{goal}"));
+    heading.to_owned() + &lines.chain(constraints).collect::<String>()
 }
 
 /// On a terminal, the reply is typed after the last value.

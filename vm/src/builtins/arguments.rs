@@ -63,7 +63,7 @@ impl Machine {
     }
 
     /// `op/3` for one name.
-    pub(crate) fn define_operator(&mut self, priority: u16, kind: &str, name: &str) -> Outcome<()> {
+    pub fn define_operator(&mut self, priority: u16, kind: &str, name: &str) -> Outcome<()> {
         let Some(kind) = OperatorKind::from_name(kind) else {
             let culprit = self.terms.atom(kind);
             return Err(self.domain_error("operator_specifier", culprit));

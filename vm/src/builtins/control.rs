@@ -151,7 +151,7 @@ fn connect(machine: &mut Machine, connective: Atom) -> Step {
     machine.call(goal)
 }
 
-fn not_provable(machine: &mut Machine) -> Step {
+pub(super) fn not_provable(machine: &mut Machine) -> Step {
     let goal = machine.terms.apply(atom::CALL, &machine.args::<1>());
     let fail = machine.terms.atom("fail");
     let refutation = machine.terms.apply(atom::IF, &[goal, fail]);

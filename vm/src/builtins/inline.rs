@@ -3,8 +3,9 @@
 use flora_format::object::TypeTest;
 
 use super::Builtin;
-use crate::machine::{Machine, Outcome};
-use crate::term::Cell;
+use super::control::not_provable;
+use crate::machine::{Machine, Outcome, Step};
+use crate::term::{Cell, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     deterministic!(
@@ -12,11 +13,7 @@ pub const BUILTINS: &[Builtin] = &[
         |m, [a, b]| Ok(m.unify(a, b)),
         "Unifies, with no occurs check."
     ),
-    deterministic!(
-        "\\=(?Left, ?Right)",
-        |m, [a, b]| Ok(!m.terms.heap.unifiable(a, b)),
-        "The terms do not unify."
-    ),
+    control!("\\=(?Left, ?Right)", not_unifiable, "The terms do not unify."),
     deterministic!(
         "==(?Left, ?Right)",
         |m, [a, b]| Ok(m.terms.identical(a, b)),
@@ -102,6 +99,19 @@ pub const BUILTINS: &[Builtin] = &[
         "Is a number. Anything else that is bound draws a warning."
     ),
 ];
+
+fn not_unifiable(machine: &mut Machine) -> Step {
+    let sides: [Cell; 2] = machine.args();
+    if !machine.terms.heap.unifiable(sides[0], sides[1]) {
+        return Ok(machine.stacks.ret);
+    }
+    if !machine.terms.heap.has_attributed() {
+        return machine.fail();
+    }
+    // A hook may yet refuse.
+    machine.registers.0[0] = machine.terms.apply(atom::EQUAL, &sides);
+    not_provable(machine)
+}
 
 fn is(machine: &mut Machine, [value, expression]: [Cell; 2]) -> Outcome<bool> {
     let result = machine.evaluate_to_cell(expression)?;

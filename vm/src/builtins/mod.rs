@@ -6,6 +6,7 @@ mod table;
 
 mod areas;
 mod arguments;
+mod attributes;
 mod control;
 mod database;
 mod globals;
@@ -37,6 +38,7 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("Control", control::BUILTINS),
         ("Unification, comparison and types", inline::BUILTINS),
         ("Terms", terms::BUILTINS),
+        ("Attributed variables", attributes::BUILTINS),
         ("Atoms and text", text::BUILTINS),
         ("Length and sorting", lists::BUILTINS),
         ("Integers", integers::BUILTINS),

@@ -14,7 +14,11 @@ pub const BUILTINS: &[Builtin] = &[
     ),
     deterministic!("arg(+Index, +Term, ?Argument)", arg, "An argument, counted from 1."),
     deterministic!("=..(?Term, ?List)", univ, "`List` is the term's name and then its arguments."),
-    deterministic!("copy_term(?Term, -Copy)", copy_term, "A copy with new variables."),
+    deterministic!(
+        "copy_term(?Term, -Copy)",
+        copy_term,
+        "A copy with new variables, and their constraints."
+    ),
     deterministic!(
         "term_variables(?Term, -Variables)",
         |machine, [term, list]| {
@@ -151,7 +155,10 @@ fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Outcome<bool> {
 }
 
 fn copy_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Outcome<bool> {
-    let term = machine.terms.copy(term);
+    let term = match machine.terms.heap.has_attributed() {
+        true => machine.terms.copy_with_attributes(term),
+        false => machine.terms.copy(term),
+    };
     Ok(machine.unify(copy, term))
 }
 

@@ -40,7 +40,10 @@ pub fn prunes_continuation(ret: Pc, frame: Frame) -> bool {
     match ret.op() {
         _ if ret == Pc::of(&AFTER_CONJUNCT) => has_cut(frame.terms::<1>()[0]),
         Op::Return(_) => ret == Pc::of(&AFTER_CONDITION) || ret == Pc::of(&AFTER_SOFT_CONDITION),
-        _ => matches!(ret.offset(-1).op(), Op::Call { under_cut: true, .. }),
+        _ if let Op::Call { under_cut, .. } = *ret.offset(-1).op() => under_cut,
+        // Hooks have interrupted the clause here.
+        Op::Call { under_cut, .. } => *under_cut,
+        op => !matches!(op, Op::Execute { .. } | Op::DeallocateExecute { .. }),
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::{Exception, Machine, Outcome, Step};
 use crate::code::{Op, Pc};
-use crate::term::{Cell, Record};
+use crate::term::{Cell, Record, atom};
 
 /// Its frame has the catcher and the recovery goal.
 pub static CATCH_EXIT: Op = Op::Return(|machine| {
@@ -41,6 +41,12 @@ impl Machine {
         self.note_thrower(exception, pc);
         loop {
             let recovery = self.find_catcher(exception)?;
+            if self.terms.heap.has_attributed() {
+                // The catcher's hooks come first.
+                let goal = self.terms.apply(atom::CALL, &[recovery]);
+                self.solve_on_success(atom::SYSTEM, goal, self.stacks.mark(self.stacks.choice));
+                return Ok(self.stacks.ret);
+            }
             match self.call(recovery) {
                 Ok(next) => return Ok(next),
                 Err(another) => exception = another,

@@ -7,7 +7,7 @@ use super::stacks::Layout;
 use super::{Choice, Frame, Machine};
 use crate::code::{Op, Pc};
 use crate::program::PredicateId;
-use crate::term::{Addr, Bits, Cell, Undo};
+use crate::term::{Addr, Bits, Cell, Root, Undo};
 
 impl Machine {
     /// Shows `visit` each frame that a continuation leads through, with the op at which it goes on.
@@ -64,18 +64,28 @@ impl Machine {
         let roots = self.stack_roots();
         let mut choices: Vec<Choice> = self.stacks.choices().collect();
         choices.reverse();
+        if self.terms.heap.has_attributed() {
+            self.tidy_attributed(&choices);
+        }
         // What a cut has made needless must go first, or its old values would be roots.
         let cells = self.terms.heap.base()..self.terms.heap.top;
         let is_journal = |undo: Undo| !cells.contains(&undo.address);
-        self.retain_trail(&choices, |choice, undo| {
-            undo.address < choice.heap_top() || is_journal(undo)
-        });
+        let is_needed =
+            |choice: Choice, undo: Undo| undo.address < choice.heap_top() || is_journal(undo);
+        if self.terms.heap.has_had_links {
+            // The binding of an attributed variable may not have been seen yet.
+            self.retain_trail(&choices, |at, undo| {
+                is_needed(at, undo) || undo.bound_link().is_some()
+            });
+        } else {
+            self.retain_trail(&choices, is_needed);
+        }
 
         let heap = &self.terms.heap;
         let old_values = heap.trail.iter().filter(|undo| undo.old != Cell::reference(undo.address));
         let survivors = heap.survivors(
             (self.registers.0[..arity].iter().copied())
-                .chain([Cell::reference(heap.base())])
+                .chain(Root::ALL.map(|root| Cell::reference(heap.root(root))))
                 .chain(roots.iter().map(|root| root.get()))
                 .chain(old_values.map(|undo| undo.old)),
         );
@@ -97,8 +107,33 @@ impl Machine {
         });
     }
 
+    /// Lets go of the attributed variables that are bound for good. Between two choice points, only
+    /// the first change of their chain matters, and only the last fence.
+    #[cold]
+    fn tidy_attributed(&mut self, oldest_first: &[Choice]) {
+        let heap = &mut self.terms.heap;
+        heap.release_links(self.stacks.choice.heap_top());
+        let (chain, fence) = (heap.root(Root::Chain), heap.root(Root::Fence));
+        let is_noted = |undo: &Undo| undo.address == chain || undo.address == fence;
+        let mut is_kept: Vec<bool> = heap.trail.iter().map(|undo| !is_noted(undo)).collect();
+        let mut end = heap.trail.len();
+        for start in oldest_first.iter().rev().map(|choice| choice.trail_length()) {
+            let entries = &heap.trail[start..end];
+            let first_change = entries.iter().position(|undo| undo.address == chain);
+            let last_fence = entries.iter().rposition(|undo| undo.address == fence);
+            first_change.into_iter().chain(last_fence).for_each(|at| is_kept[start + at] = true);
+            end = start;
+        }
+        let mut verdicts = is_kept.into_iter();
+        self.retain_trail(oldest_first, |_, _| verdicts.next() == Some(true));
+    }
+
     /// Keeps the entries that `keep` accepts, given the choice point that they follow.
-    fn retain_trail(&mut self, oldest_first: &[Choice], keep: impl Fn(Choice, Undo) -> bool) {
+    fn retain_trail(
+        &mut self,
+        oldest_first: &[Choice],
+        mut keep: impl FnMut(Choice, Undo) -> bool,
+    ) {
         let trail = &mut self.terms.heap.trail;
         let mut kept = 0;
         for (number, &choice) in oldest_first.iter().enumerate() {

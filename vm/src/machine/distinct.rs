@@ -76,6 +76,10 @@ impl Machine {
         while open.allowed > 0 {
             self.heed_signal()?;
             let Some(truth) = self.next(&mut open.query)? else { break };
+            if let Some([goal, _]) = self.residue().matching(atom::DOT) {
+                self.thrown_at = self.caller();
+                return Err(self.permission_error("export", "constrained_answer", goal));
+            }
             terms.clear();
             self.terms.walk_list(open.query.shown(), |term| terms.push(term));
             words.clone_from(&terms);

@@ -13,6 +13,8 @@ pub struct Bag {
     /// If only that is wanted.
     count: Option<usize>,
     has_undefined: bool,
+    /// Whether some items are `'$constrained'(Item, VariablesWithAttributes)`.
+    has_constrained: bool,
 }
 
 impl Bag {
@@ -80,11 +82,28 @@ static FINISH: Op = Op::Control(|machine| {
     let bag = machine.bags.pop().unwrap_or_default();
     let verdict = Cell::atom(if bag.has_undefined { atom::UNDEFINED } else { atom::TRUE });
     let start = machine.terms.heap.top;
-    let solutions = bag.into_term(&mut machine.terms.heap, tail);
+    let (has_constrained, solutions) =
+        (bag.has_constrained, bag.into_term(&mut machine.terms.heap, tail));
     machine.note_live_since(start);
+    if has_constrained {
+        attach_attributes(&mut machine.terms.heap, solutions, tail);
+    }
     let success = machine.unify(result, solutions) && machine.unify(truth, verdict);
-    Ok(machine.proceed_if(success))
+    let next = machine.proceed_if(success);
+    Ok(if has_constrained { machine.switch_loops(next) } else { next })
 });
+
+/// Unwraps the constrained items of a list that has just been built.
+#[cold]
+fn attach_attributes(heap: &mut Heap, mut list: Cell, tail: Cell) {
+    while list != tail {
+        if let Some([item, pairs]) = list.address().get().matching(atom::CONSTRAINED) {
+            list.address().set(item);
+            heap.attach_all(pairs);
+        }
+        list = (list.address() + 1).get();
+    }
+}
 
 /// `'$findall'(Template, Goal, List, Tail, Truth)`. `Truth` is `undefined` if any solution is.
 pub fn findall(machine: &mut Machine) -> Step {
@@ -106,6 +125,18 @@ impl Machine {
         self.push_frame(&COLLECT, [template], std::iter::empty());
         self.clear_delays();
         self.call(goal)
+    }
+
+    /// Makes [`COLLECT`] copy the attributes of its template too.
+    pub(super) fn collect_attributes(&mut self) {
+        let ([template], heap) = (self.stacks.frame.terms(), &mut self.terms.heap);
+        let variables = heap.attributed_in(template);
+        if let Some(bag) = self.bags.last_mut().filter(|_| !variables.is_empty()) {
+            bag.has_constrained = true;
+            let pairs = heap.with_attributes(&variables);
+            let item = self.terms.apply(atom::CONSTRAINED, &[template, pairs]);
+            self.push_frame(&COLLECT, [item], std::iter::empty());
+        }
     }
 
     /// An exception is about to drop `choice`.

@@ -17,6 +17,7 @@ mod select;
 mod serve;
 mod stacks;
 mod sweep;
+mod wake;
 
 use std::sync::Arc;
 
@@ -44,7 +45,7 @@ use crate::host::Host;
 use crate::model::Evaluation;
 use crate::program::{PredicateId, Program};
 use crate::tabling::Tables;
-use crate::term::{Cell, Numbering, Terms, atom};
+use crate::term::{Cell, Numbering, Root, Terms, atom};
 
 /// Where the machine goes next.
 pub(crate) type Step = Outcome<Pc>;
@@ -95,6 +96,8 @@ pub struct Machine {
     /// The calls that it was raised under, if those are wanted.
     backtrace: Option<Vec<Origin>>,
     is_rethrowing: bool,
+    /// Where to go on, when the loop has stopped only to make way for the other.
+    switching_at: Option<Pc>,
     pub(crate) tracing: ports::Tracing,
     profile: Option<Box<profile::Profile>>,
     alarm: Option<alarm::Alarm>,
@@ -116,8 +119,7 @@ impl Machine {
         // Twice the limit, as one step may overshoot it before the next check.
         let capacity = settings.memory.saturating_mul(2).max(1 << 28) / size_of::<Cell>();
         let mut terms = Terms::new(capacity);
-        // The heap's first cell is the list of delayed literals.
-        terms.heap.push(Cell::NIL);
+        Root::ALL.iter().for_each(|_| terms.heap.push(Cell::NIL));
         let mut program = Program::default();
         let mut hook = |name| program.predicate(atom::SYSTEM, terms.functor(name, 1));
         let hooks = Hooks { undefined: hook("$undefined"), holds: hook("$holds") };
@@ -137,6 +139,7 @@ impl Machine {
             thrown_at: None,
             backtrace: None,
             is_rethrowing: false,
+            switching_at: None,
             tracing: ports::Tracing::default(),
             profile: None,
             alarm: None,

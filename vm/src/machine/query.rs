@@ -3,10 +3,10 @@
 use bumpalo::Bump;
 use flora_format::Term;
 
-use super::{Choice, Exception, FAIL, Machine, Outcome};
+use super::{Choice, Exception, FAIL, Machine, Outcome, Step};
 use crate::code::{Op, Pc};
 use crate::program::LoadedGoal;
-use crate::term::{Args, Cell, Record, atom};
+use crate::term::{Args, Cell, Record, Root, atom};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Truth {
@@ -34,12 +34,17 @@ impl Query {
 static EXHAUSTED: Op = Op::Stop { solved: false };
 static SOLVED: Op = Op::Stop { solved: true };
 static SUCCEED: Op = Op::Return(|_| Ok(Pc::of(&SOLVED)));
+static DESCRIBED: Op = Op::Return(|_| Ok(Pc::of(&SOLVED)));
 
 /// Its choice point has the goal.
 static START: Op = Op::Control(|machine| {
     let [_, goal] = machine.stacks.choice.args();
     machine.push_frame(&SUCCEED, [], std::iter::empty());
     machine.clear_delays();
+    // An enclosing query's constraints are not this one's.
+    for root in [Root::Chain, Root::Residue] {
+        machine.terms.heap.assign(machine.terms.heap.root(root), Cell::NIL);
+    }
     machine.call(goal)
 });
 
@@ -110,16 +115,49 @@ impl Machine {
 
     /// The values of the shown variables. Those that are unbound are numbered from 0.
     pub fn bindings<'a>(&self, query: &Query, arena: &'a Bump) -> &'a [Term<'a>] {
-        let (mut values, mut variables) = (bumpalo::collections::Vec::new_in(arena), Vec::new());
-        self.terms.walk_list(query.shown(), |value| {
-            values.push(self.terms.export(value, arena, &mut variables))
-        });
+        self.export_all(query.shown(), arena, &mut Vec::new())
+    }
+
+    /// The [bindings](Self::bindings), and then the goals that must hold for them to be a solution.
+    pub fn solution<'a>(&self, query: &Query, arena: &'a Bump) -> [&'a [Term<'a>]; 2] {
+        let mut variables = Vec::new();
+        [query.shown(), self.residue()].map(|list| self.export_all(list, arena, &mut variables))
+    }
+
+    #[inline]
+    fn export_all<'a>(
+        &self,
+        list: Cell,
+        arena: &'a Bump,
+        variables: &mut Vec<Cell>,
+    ) -> &'a [Term<'a>] {
+        let mut values = bumpalo::collections::Vec::new_in(arena);
+        self.terms.walk_list(list, |value| values.push(self.terms.export(value, arena, variables)));
         values.into_bump_slice()
+    }
+
+    /// The list of the goals that the latest solution still depends on.
+    pub(super) fn residue(&self) -> Cell {
+        self.terms.heap.root(Root::Residue).get().deref()
+    }
+
+    /// At a solution, has the library turn the attributes that are left into goals.
+    pub(super) fn describe_constraints(&mut self) -> Option<Step> {
+        let variables = Some(self.terms.heap.attributed()).filter(|found| !found.is_empty())?;
+        let (variables, goals) = (self.terms.list(variables), self.terms.heap.variable());
+        self.terms.heap.assign(self.terms.heap.root(Root::Residue), goals);
+        self.push_frame(&DESCRIBED, [], std::iter::empty());
+        let goal = self.terms.build("$residual_goals", &[variables, goals]);
+        let goal = self.terms.apply(atom::COLON, &[Cell::atom(atom::SYSTEM), goal]);
+        Some(self.call(goal))
     }
 
     /// Refuses an answer that would not fit in memory as text, beside `kept` bytes of earlier ones.
     pub fn require_writable(&mut self, query: &Query, kept: usize) -> Outcome<()> {
-        let size = self.terms.heap.tree_size(query.shown());
+        let mut size = self.terms.heap.tree_size(query.shown());
+        if self.residue() != Cell::NIL {
+            size = size.saturating_add(self.terms.heap.tree_size(self.residue()));
+        }
         self.require_room(size.saturating_add(kept / size_of::<Cell>()))
             .inspect_err(|_| self.thrown_at = self.caller())
     }

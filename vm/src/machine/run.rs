@@ -21,15 +21,24 @@ impl Machine {
     /// Runs from `pc` to a solution or to failure, or until nothing catches an exception.
     pub(super) fn run(&mut self, mut pc: Pc) -> Outcome<bool> {
         loop {
-            match self.run_until_exception(pc) {
+            let outcome = match self.terms.heap.has_attributed() {
+                true => self.run_until_exception::<true>(pc),
+                false => self.run_until_exception::<false>(pc),
+            };
+            match outcome {
+                Ok(_) if let Some(next) = self.switching_at.take() => pc = next,
                 Ok(solved) => return Ok(solved),
                 Err((exception, at)) => pc = self.unwind(exception, at)?,
             }
         }
     }
 
+    /// `WATCHING` is for [attributed variables](super::wake).
     #[inline(never)]
-    fn run_until_exception(&mut self, mut pc: Pc) -> Result<bool, (Exception, Pc)> {
+    fn run_until_exception<const WATCHING: bool>(
+        &mut self,
+        mut pc: Pc,
+    ) -> Result<bool, (Exception, Pc)> {
         // The arguments of the compound that is being read.
         let mut reading = self.terms.heap.base();
         loop {
@@ -78,7 +87,20 @@ impl Machine {
                 };
             }
 
+            if WATCHING && self.must_wake_before(pc) {
+                pc = self.wake(pc);
+            }
             match *pc.op() {
+                Op::Select(predicate) if WATCHING => goto!(self.select_one_by_one(predicate)),
+                Op::Tabled(predicate) | Op::TabledSpecially(predicate)
+                    if WATCHING && heap!().has_attributed() =>
+                {
+                    goto!(self.call_without_constraints(predicate, pc))
+                }
+                Op::Return(_) if WATCHING && let Some(step) = self.mind_constraints(pc) => {
+                    goto!(attempt!(step))
+                }
+
                 Op::Move { to, from } => reg!(to) = reg!(from),
                 Op::Move2 { ref to, ref from } => (0..2).for_each(|i| reg!(to[i]) = reg!(from[i])),
                 Op::Save { from, slot } => slot!(slot).set(reg!(from)),
@@ -158,11 +180,11 @@ impl Machine {
                 Op::Jump(offset) => goto!(pc.offset(offset)),
 
                 Op::Try { alternative } => _ = self.open_choice(pc.offset(alternative), 0),
-                Op::Trust { .. } => self.pop_choice(),
+                Op::Trust { .. } => self.drop_choices::<WATCHING>(self.stacks.choice.previous()),
                 Op::MarkEntry { to } => reg!(to) = self.stacks.mark(self.stacks.entry_choice),
                 Op::Mark { to } => reg!(to) = self.stacks.mark(self.stacks.choice),
-                Op::Cut { mark } => self.cut(reg!(mark)),
-                Op::CutSlot { slot } => self.cut(slot!(slot).get()),
+                Op::Cut { mark } => self.cut_in::<WATCHING>(reg!(mark)),
+                Op::CutSlot { slot } => self.cut_in::<WATCHING>(slot!(slot).get()),
                 Op::SoftCut { slot } => self.soft_cut(slot!(slot).get()),
 
                 Op::Test { test, term, otherwise } => {
@@ -233,7 +255,7 @@ impl Machine {
                 }
                 Op::TrustClause { arity, clause } => {
                     self.restore_registers(0, arity.into());
-                    self.pop_choice();
+                    self.drop_choices::<WATCHING>(self.stacks.choice.previous());
                     self.stacks.entry_choice = self.stacks.choice;
                     goto!(clause)
                 }

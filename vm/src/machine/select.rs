@@ -17,6 +17,24 @@ static NEXT_RETRACTION: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::
 static NEXT_STATEMENT: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_statement)));
 static NEXT_FACT: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_row)));
 
+/// Keeps an entry in its place while hooks decide whether it is retracted.
+static HOLD_ENTRY: Op = Op::Control(|machine| {
+    machine.pop_choice();
+    machine.fail()
+});
+
+/// Its frame has the predicate and the entry.
+static RETRACT_HELD: Op = Op::Return(|machine| {
+    let (frame, choice) = (machine.stacks.frame, machine.stacks.choice);
+    let [id, entry] = frame.terms().map(|cell| cell.int() as u32);
+    if choice.resumes_at(&HOLD_ENTRY) && choice.frame() == frame {
+        machine.pop_choice();
+    }
+    machine.stacks.pop_frame();
+    let success = machine.retract_entry(PredicateId::from_u32(id), entry);
+    Ok(machine.proceed_if(success))
+});
+
 type Visit = fn(&mut Machine, PredicateId, u32) -> Pc;
 
 #[inline(always)]
@@ -39,6 +57,7 @@ pub(super) fn entries_in_use(choice: Choice) -> Option<(PredicateId, u32)> {
         [&NEXT_ROW, &NEXT_ENTRY, &NEXT_CLAUSE, &NEXT_RETRACTION, &NEXT_FACT, &NEXT_STATEMENT];
     alternatives
         .into_iter()
+        .chain([&HOLD_ENTRY])
         .any(|op| choice.resumes_at(op))
         .then(|| unpacked(choice))
         .map(|(id, _, cursor)| (id, cursor.limit))
@@ -85,6 +104,13 @@ impl Machine {
             4 => self.select_simply::<4>(id),
             _ => self.select_generally(id),
         }
+    }
+
+    /// As `select`, without the shortcuts for rows, which would get past attributed variables.
+    #[inline(never)]
+    pub(super) fn select_one_by_one(&mut self, id: PredicateId) -> Pc {
+        let (_, cursor) = self.open_cursor(id, self.program[id].relation.arity());
+        self.select_entry(id, cursor)
     }
 
     /// Knowing the arity, and that no argument is compound, removes most of the work.
@@ -270,7 +296,19 @@ impl Machine {
 
     fn retract_clause(&mut self, id: PredicateId, entry: u32) -> Pc {
         let next = self.match_clause(id, entry);
+        if next != Pc::of(&FAIL) && self.terms.heap.has_attributed() {
+            return self.retract_after_hooks(id, entry);
+        }
         if next == Pc::of(&FAIL) || self.retract_entry(id, entry) { next } else { Pc::of(&FAIL) }
+    }
+
+    #[cold]
+    fn retract_after_hooks(&mut self, id: PredicateId, entry: u32) -> Pc {
+        let held =
+            packed(id, entry, Cursor { index: 0, keyed: 0, wild: 0, limit: entry + 1, time: 0 });
+        self.push_frame(&RETRACT_HELD, [held[0], held[1]], std::iter::empty());
+        self.push_choice(Pc::of(&HOLD_ENTRY), held, 0);
+        self.stacks.ret
     }
 
     /// Puts a head's arguments and then `body` in the registers, and gives the head's predicate.

@@ -65,7 +65,8 @@ impl<'a> Layout<'a> {
         }
         match *ret.offset(-1).op() {
             Op::Call { position, .. } => Layout::Code(ret.offset(-1).site_at(position)),
-            _ => unreachable!("a return address follows a call"),
+            // Hooks have interrupted the clause here.
+            _ => Layout::Code(ret.site()),
         }
     }
 
@@ -328,21 +329,35 @@ impl Machine {
 
     #[inline(always)]
     pub(crate) fn cut_to(&mut self, choice: Choice) {
+        self.drop_choices::<true>(choice);
+    }
+
+    /// Makes `choice` the newest. Only the plain loop knows that no variable is attributed.
+    #[inline(always)]
+    pub(super) fn drop_choices<const WATCHING: bool>(&mut self, choice: Choice) {
         self.stacks.choice = choice;
         self.terms.heap.boundary = choice.heap_top();
+        if WATCHING {
+            self.terms.heap.raise_boundary();
+        }
     }
 
     /// Drops the choice points younger than `mark`. It walks them, so no term can make it land
     /// between two, and it stops at a query's own.
     #[inline(always)]
     pub(crate) fn cut(&mut self, mark: Cell) {
+        self.cut_in::<true>(mark);
+    }
+
+    #[inline(always)]
+    pub(super) fn cut_in<const WATCHING: bool>(&mut self, mark: Cell) {
         let (mut choice, target) = (self.stacks.choice, (mark.bits() >> 3) as usize);
         while choice.0 - self.stacks.choices.base() > target
             && !matches!(choice.alternative().op(), Op::Stop { .. })
         {
             choice = choice.previous();
         }
-        self.cut_to(choice);
+        self.drop_choices::<WATCHING>(choice);
     }
 
     /// Goes back to the state of the newest choice point, and gives its alternative.

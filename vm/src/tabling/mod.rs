@@ -11,6 +11,7 @@ mod best;
 mod bounds;
 mod completion;
 mod condition;
+mod constrained;
 mod continuation;
 mod delay;
 mod dependency;

@@ -92,6 +92,9 @@ impl Machine {
         if self.is_bounded(call) && self.abstraction(tabled, &Vec::from(call)).is_some() {
             return None;
         }
+        if self.terms.heap.has_attributed() {
+            return self.negate_beside_constraints(tabled, entry.next());
+        }
         Some(self.call_tabled(tabled, entry.next(), true))
     }
 
@@ -102,12 +105,18 @@ impl Machine {
         let [goal] = self.stacks.choice.args();
         self.pop_choice();
         if goal == Cell::NIL {
-            return self.fail();
+            // The probe may have been given up where attributed variables were set aside.
+            let next = self.backtrack();
+            return Ok(self.switch_loops(next));
         }
         self.negate_through_table(goal)
     }
 
     fn negate_through_table(&mut self, goal: Cell) -> Step {
+        if self.terms.heap.has_attributed() && self.terms.heap.has_attributed_in(goal) {
+            let (_, goal) = self.unqualified(atom::USER, goal)?;
+            return Err(self.permission_error("negate", "constrained_goal", goal));
+        }
         let step = self.negate_if_tabled(self.hooks.holds, [goal].into_iter());
         step.unwrap_or_else(|| Err(self.system_error("negation needs the library")))
     }

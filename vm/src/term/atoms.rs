@@ -40,6 +40,7 @@ well_known! {
     COLON ":"  SLASH "/"  MINUS "-"  TRUE "true"  ERROR "error"  CALL "call"
     USER "user"  SYSTEM "system"  DELAY "$delay"  HALT "$halt"  UNDEFINED "undefined"
     LESS "<"  EQUAL "="  GREATER ">"  INS "ins"  DEL "del"  ASSERT "assert"
+    ATTRIBUTED "$attributed"  CONSTRAINED "$constrained"  UNIFY_HOOK "attr_unify_hook"
 }
 
 /// What an atom costs beyond its text.

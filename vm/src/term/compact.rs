@@ -83,6 +83,7 @@ impl Heap {
         for offset in survivors.live.iter() {
             self.push(survivors.relocate((base + offset).get()));
         }
-        self.boundary = survivors.forward(self.boundary);
+        // Backtracking may have left it above an attributed variable that is gone.
+        self.boundary = survivors.forward(self.boundary.min(survivors.top));
     }
 }

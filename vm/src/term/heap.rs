@@ -12,23 +12,53 @@ pub struct Undo {
     pub old: Cell,
 }
 
+/// The first cells of the heap: registers of the machine that backtracking restores.
+#[derive(Clone, Copy)]
+pub enum Root {
+    /// The delayed literals.
+    Delays,
+    /// The attributed variables.
+    Chain,
+    /// Only its address is used, for entries of the trail.
+    Fence,
+    /// The goals that a query's solution still depends on.
+    Residue,
+}
+
+impl Root {
+    pub const ALL: [Root; 4] = [Root::Delays, Root::Chain, Root::Fence, Root::Residue];
+}
+
 pub struct Heap {
     pub top: Addr,
     /// Cells below this are older than the newest choice point, so writes to them are trailed.
     pub boundary: Addr,
     pub trail: Vec<Undo>,
+    /// Whether any variable has ever been attributed.
+    pub has_had_links: bool,
     area: Area,
 }
 
 impl Heap {
     pub fn new(capacity: usize) -> Heap {
         let area = Area::reserve(capacity);
-        Heap { top: area.base(), boundary: area.base(), trail: Vec::new(), area }
+        Heap {
+            top: area.base(),
+            boundary: area.base(),
+            trail: Vec::new(),
+            has_had_links: false,
+            area,
+        }
     }
 
     #[inline(always)]
     pub fn base(&self) -> Addr {
         self.area.base()
+    }
+
+    #[inline(always)]
+    pub fn root(&self, root: Root) -> Addr {
+        self.base() + root as usize
     }
 
     /// How many cells are in use.

@@ -59,6 +59,16 @@ impl Terms {
         Record::of(&self.heap, term).term(&mut self.heap)
     }
 
+    /// As `copy`, and the new variables get copies of the attributes.
+    #[cold]
+    pub fn copy_with_attributes(&mut self, term: Cell) -> Cell {
+        let pairs = self.heap.with_attributes(&self.heap.attributed_in(term));
+        let both = self.heap.list([term], pairs);
+        let (_, copies) = self.copy(both).parts();
+        self.heap.attach_all(copies.get(1));
+        copies.get(0)
+    }
+
     #[inline]
     pub fn int(&mut self, value: i64) -> Cell {
         Cell::try_int(value).unwrap_or_else(|| self.pool.number(Boxed::Int(value.into())))

@@ -58,6 +58,7 @@ impl Modes {
             ("setup_call_cleanup", 3) => &[Goal, Goal, Goal],
             ("call_tv" | "call_nth" | "get_residual", 2) => &[Goal, Object],
             ("limit" | "with_output_to" | "call_with_time_limit", 2) => &[Object, Goal],
+            ("freeze" | "when", 2) => &[Object, Goal],
             ("catch", 3) => &[Goal, Verbatim, Goal],
             ("findall" | "tfindall" | "aggregate_all", 3) => &[Template, Goal, Object],
             ("findall", 4) => &[Template, Goal, Object, Object],
