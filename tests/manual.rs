@@ -7,6 +7,7 @@
 //! | `pathlp NAME`, `pathlp` | The same in PathLP |
 //! | `datalog NAME`, `dfl NAME`, `fchr NAME` | The same in those languages |
 //! | `rust PATH` | A quotation, whose lines must be in that file of the repository |
+//! | `prolog NAME`, `prolog` | The same in Prolog |
 //! | `csv NAME`, `json NAME`, `turtle NAME`, `c NAME` | A file that is only written |
 //! | `sql NAME` | What makes an SQLite database |
 //! | `console` | A transcript. `$ ` starts a command; a shell's prompt starts a query of the latest file |
@@ -105,6 +106,7 @@ fn check(page: &str) {
                 assert!(source.unwrap().contains(&quotation), "{page}:{line}: not in {path}");
                 continue;
             }
+            ("prolog", name) => (name, "example.P"),
             ("csv" | "json" | "turtle" | "c", name) => {
                 fs::write(folder.path().join(name), lines.join("\n") + "\n").unwrap();
                 continue;
@@ -150,6 +152,11 @@ fn smaller_languages() {
 #[test]
 fn adding_a_language() {
     check("docs/adding-a-language.md");
+}
+
+#[test]
+fn constraints() {
+    check("docs/constraints.md");
 }
 
 #[test]

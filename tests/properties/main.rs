@@ -4,6 +4,7 @@
 //! one. A failure prints the seed, and the program and its queries in the form of `tests/cases`.
 
 mod areas;
+mod constraints;
 mod dispatch;
 mod explanations;
 mod frame_updates;
