@@ -49,7 +49,8 @@ fn run(script: &str, folder: &Path) -> (String, bool) {
     shell.args(["-c", &format!("exec 2>&1\n{script}")]).env("PATH", path).current_dir(folder);
     shell.env("INCLUDE", Path::new(env!("CARGO_MANIFEST_DIR")).join("bindings/c/include"));
     shell.env("LIB", std::env::current_exe().unwrap().with_file_name(""));
-    let output = shell.output().unwrap();
+    // Cargo's would put an older library first.
+    let output = shell.env_remove("LD_LIBRARY_PATH").output().unwrap();
     (String::from_utf8(output.stdout).unwrap(), output.status.success())
 }
 

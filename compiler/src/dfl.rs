@@ -11,13 +11,15 @@ use bumpalo::Bump;
 use flora_format::{Offset, Term};
 
 use crate::clausal::{
-    Grammar, Notation, Parsed, Parser, Text, UNEQUAL, declare_relations, defined_and_called,
+    Grammar, Notation, Parsed, Parser, Text, declare_relations, defined_and_called,
 };
 use crate::language::Cues;
 use crate::logic::{
     Arrow, Atom, EQUALITY_ON, EQUATION, Formula, Program, Relation, Rule, SAME, Sentence,
 };
 
+/// Holds of two different names of one object.
+const OTHER_NAME: &str = "other[:=:]";
 /// The fact that makes the classes on a cycle equal.
 const ANTISYMMETRY_ON: Atom<'static> = Atom {
     relation: Relation::Predicate("mode[is_a]"),
@@ -132,7 +134,7 @@ fn term_list<'a>(parser: &mut Parser<'a>) -> Parsed<Vec<Term<'a>>> {
 }
 
 /// The axioms of equality leave predicates alone, so each argument gets a rule such as
-/// `p(Name, _) :- Name = Other, Name \== Other, p(Other, _)`.
+/// `p(A, B) :- 'other[:=:]'(A, C), p(C, B)`.
 fn substitutions<'a>(
     arena: &'a Bump,
     name: &'a str,
@@ -144,10 +146,9 @@ fn substitutions<'a>(
         let head = Atom::predicate(arena, name, &args, offset);
         let names = [args[index], Term::Var(arity as u32)];
         args[index] = names[1];
-        let goals = [(SAME, &names[..]), (UNEQUAL, &names), (name, &args)]
+        let goals = [(OTHER_NAME, &names[..]), (name, &args)]
             .map(|(name, args)| Atom::predicate(arena, name, args, Offset::NONE));
         let variables = arena.alloc_slice_fill_copy(arity + 1, "_");
-        (variables[index], variables[arity]) = ("Name", "Other");
         let body = arena.alloc(Formula::all(arena, &goals));
         Sentence::Rule(Rule { head, body, variables, ordered: false })
     })

@@ -74,7 +74,7 @@ impl Engine {
             fill(&mut drawing, focus)?;
             let Drawing { mut picture, is_full, .. } = drawing;
             if is_full {
-                let report = Report::warning(format!("only the first {most} boxes are drawn"));
+                let report = Report::warning(format!("only {most} of the boxes are drawn"));
                 workspace.listener.reports(vec![
                     report.with_hint("raise `--limit`, or choose a part with `--class`"),
                 ]);

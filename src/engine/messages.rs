@@ -188,7 +188,7 @@ impl Context<'_> {
             }
             ("not_bottom_up", &[head, reason]) => self.refusal(head, reason)?,
             ("negates_trigger", []) => Report::error(
-                "this rule negates a method that waits for the inheritance that it feeds",
+                "this rule negates an inherited method, and bears on that same inheritance",
             )
             .with_hint("triggers never take anything back; use the well-founded inheritance"),
             ("not_breadth_first", []) => {

@@ -15,7 +15,9 @@ fn the_header_matches_the_library() {
         .arg("-lflora_c")
         .arg(format!("-Wl,-rpath,{}", library.display()));
     assert!(compiler.status().unwrap().success());
-    let output = Command::new(folder.path().join("api")).current_dir(&folder).output().unwrap();
+    let mut api = Command::new(folder.path().join("api"));
+    // Cargo's would put an older library first.
+    let output = api.env_remove("LD_LIBRARY_PATH").current_dir(&folder).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stderr), "");
     assert!(output.status.success());
 }

@@ -173,12 +173,11 @@ fn rdf() {
 fn a_large_file_is_read_as_its_last_row_demands() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("large.csv");
-    let rows: String = (0..150_000).map(|row| format!("r{row};1.250\n")).collect();
-    for (last, first) in [("2.5", "1.25"), ("1.000,5", "1250")] {
-        let sampled = if first == "1250" { "" } else { "early;0.5\n" };
-        std::fs::write(&path, format!("id;size\n{sampled}{rows}last;{last}\n")).unwrap();
-        let mut engine = engine_with("");
+    let rows: String = (0..150_000).map(|row| format!("r{row};7\n")).collect();
+    for last in ["2.5", "2,5"] {
+        std::fs::write(&path, format!("id;size\n{rows}last;{last}\n")).unwrap();
+        let mut engine = Engine::new();
         engine.load_data(&Data::Facts("t".into()), &path, &DataOptions::default()).unwrap();
-        assert!(holds(&mut engine, &format!("findall(S, t(r0, S), [{first}]), t(last, _)")));
+        assert!(holds(&mut engine, "t(last, 2.5), 150001 = count{_R; t(_R, _)}"), "{last}");
     }
 }

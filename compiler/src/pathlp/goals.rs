@@ -51,7 +51,14 @@ fn atom<'a>(arena: &'a Bump, goal: Term<'a>) -> Option<Spelling<'a>> {
     let (template, parts) = match (unwrap_goal(arena, goal), goal.view()?) {
         (Some(atom), _) => match (atom.relation, atom.args) {
             (Relation::Method { arrow: EDGE, name }, &[from, .., to]) => {
-                ("%o.%o[%o]", vec![from, name, to])
+                // Two numbers would read as one.
+                let is_number = |term: Term<'_>| matches!(term, Term::Int(_) | Term::Big(_));
+                let template = if is_number(from) && name.view().is_none() {
+                    "%o. %o[%o]"
+                } else {
+                    "%o.%o[%o]"
+                };
+                (template, vec![from, name, to])
             }
             (Relation::Member, sides) => ("%o:%o", sides.to_vec()),
             (Relation::Subclass, sides) => ("%o::%o", sides.to_vec()),

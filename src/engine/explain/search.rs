@@ -77,7 +77,8 @@ impl<'a> Way<'a> {
 
     fn is_failure(self) -> bool {
         const KINDS: &str = "absent stops fails foreign_fails no_number condition branches contradicted other_result \
-            no_solutions failed_rule excluded other_values other_classes own_value overridden cancelled outside";
+            no_solutions failed_rule excluded other_values other_classes own_value overridden cancelled outside \
+            preempted not_triggered other_range";
         KINDS.split(' ').any(|kind| kind == self.kind())
     }
 }
@@ -245,7 +246,11 @@ impl<'a, 'm> Search<'a, 'm> {
                 (&[Term::Atom(source, _), Term::Int(line)], _) => {
                     return Ok(Some((source, line as u32)));
                 }
-                (_, "inherited" | "renamed" | "overridden" | "cancelled" | "own_value") => 1,
+                (
+                    _,
+                    "inherited" | "renamed" | "overridden" | "preempted" | "cancelled"
+                    | "own_value",
+                ) => 1,
                 (
                     _,
                     "subclass" | "transitive" | "inferred" | "scalar" | "occurs" | "reflexive"

@@ -23,8 +23,13 @@ impl Wording<'_> {
     pub fn subject(&self, goal: Term<'_>, way: Way<'_>) -> String {
         match way.kind() {
             "rival" | "no_number" => self.context().value(goal),
+            "other_range" if let &[least, most] = goal.args() => self.range(least, most),
             _ => self.context().formula(goal),
         }
+    }
+
+    fn range(&self, least: Term<'_>, most: Term<'_>) -> String {
+        format!("{{{}..{}}}", self.context().value(least), self.context().value(most))
     }
 
     fn name(&self, term: Term<'_>) -> String {
@@ -59,6 +64,12 @@ impl Wording<'_> {
             ("cancelled", &[one, other]) => {
                 format!("the defaults of {} and {} cancel out", self.name(one), self.name(other))
             }
+            ("preempted", &[class, by]) => {
+                format!("it has inherited from {} before it could from {}", self.name(by), self.name(class))
+            }
+            ("other_range", &[least, most]) => {
+                format!("false: the declared range is {}", self.range(least, most))
+            }
             ("outside", &[class]) => {
                 format!("{} has this default, but is not one of its classes", self.name(class))
             }
@@ -89,7 +100,8 @@ impl Wording<'_> {
                 "contradicted" => "false: what it denies holds",
                 "other_result" => "false: the result is another",
                 "no_solutions" => "false: there is nothing to range over",
-                "excluded" => "this would apply, but a cut or a better answer excludes it",
+                "excluded" => "this holds when it is asked so, but a cut, a better answer or the strategy excludes it",
+                "not_triggered" => "it would be inherited, but nothing triggers inheritance",
                 "other_values" => "it has other values",
                 "other_classes" => "its classes do not lead there",
                 other => other,

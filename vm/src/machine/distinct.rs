@@ -6,7 +6,7 @@ use super::{Machine, Outcome, Query, Truth};
 use crate::foreign::Value;
 use crate::program::LoadedGoal;
 use crate::tabling::TupleSet;
-use crate::term::{Cell, Marks};
+use crate::term::{Cell, Marks, atom};
 
 /// An open query. It must be [closed](Machine::close_distinct), the newest first.
 #[must_use]

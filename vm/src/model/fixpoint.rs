@@ -7,7 +7,7 @@
 use super::Evaluation;
 use super::join::{Grounding, Join, Workspace};
 use super::plan::Plan;
-use super::rows::Rows;
+use super::rows::{Rows, Source};
 use super::rule::Literal;
 use crate::machine::{Machine, Outcome};
 use crate::tabling::{Residual, Value};
@@ -126,20 +126,26 @@ impl Evaluation {
     }
 
     pub(super) fn decide(&mut self, machine: &mut Machine) -> Outcome<()> {
-        let is_doubtful = |literal: &Literal| match literal {
-            Literal::Lacks(atom) if self.relations[atom.relation].is_open() => true,
-            Literal::Holds(atom) | Literal::Lacks(atom) => {
-                self.relations[atom.relation].values.contains(&Value::Undefined)
-            }
-            _ => false,
-        };
-        if !self.rules.iter().flat_map(|rule| &rule.body).any(is_doubtful) {
+        let negates = |literal: &Literal| matches!(literal, Literal::Lacks(atom) if self.relations[atom.relation].is_open());
+        let mut negating =
+            self.rules.iter().filter(|rule| rule.body.iter().any(negates)).peekable();
+        let has_negation = negating.peek().is_some();
+        let origin = negating.find_map(|rule| rule.origin.clone());
+        if !has_negation
+            && !self.relations.iter().any(|rows| rows.values.contains(&Value::Undefined))
+        {
             return Ok(());
         }
+        // Choices are made before negations are decided. They stand if what they rest on turns out true.
+        let has_atoms = |(number, rows): (usize, &Rows)| {
+            let is_chosen = self.choices.iter().any(|choice| choice.chosen == number);
+            rows.is_open() || has_negation && matches!(rows.source, Source::Own(_)) && !is_chosen
+        };
+        let has_atoms: Vec<bool> = self.relations.iter().enumerate().map(has_atoms).collect();
         let (mut residual, mut first_atoms, mut count) = (Residual::default(), Vec::new(), 0);
-        for rows in &self.relations {
+        for (rows, &has_atoms) in self.relations.iter().zip(&has_atoms) {
             first_atoms.push(count);
-            if rows.is_open() {
+            if has_atoms {
                 (0..rows.facts).for_each(|row| residual.rule(count + row));
                 count += rows.len();
             }
@@ -147,14 +153,19 @@ impl Evaluation {
         let mut grounding = Grounding { residual, first_atoms, conditions: Vec::new() };
         let workspace = &mut Workspace::new(machine);
         for number in 0..self.rules.len() {
-            if self.relations[self.rules[number].head.relation].is_open() {
+            if has_atoms[self.rules[number].head.relation] {
                 self.join(machine, workspace, number, None, Some(&mut grounding))?;
             }
         }
         let values = grounding.residual.solve(count as usize);
-        for (rows, first) in self.relations.iter_mut().zip(grounding.first_atoms) {
+        for (number, rows) in self.relations.iter_mut().enumerate().filter(|it| has_atoms[it.0]) {
+            let values = &values[grounding.first_atoms[number] as usize..][..rows.len() as usize];
             if rows.is_open() {
-                rows.values = values[first as usize..][..rows.len() as usize].to_vec();
+                rows.values = values.to_vec();
+            } else if values.iter().any(|&value| value != Value::True) {
+                machine.blame(origin);
+                let formal = machine.terms.atom("negates_trigger");
+                return Err(machine.error(formal));
             }
         }
         Ok(())

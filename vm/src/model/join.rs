@@ -247,7 +247,7 @@ impl Join<'_> {
                 true
             }
             Step::Lacks(scan) => self.lacks(scan, self.relations[scan.relation].is_open()),
-            Step::Each(scan) | Step::Unless(scan) => self.lacks(scan, false),
+            Step::Each(scan) | Step::Unless(scan) => before.is_some() || self.lacks(scan, false),
             Step::Unify { value, pattern } => {
                 let value = self.word(*value);
                 self.matches(pattern, value)
