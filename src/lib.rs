@@ -5,6 +5,8 @@
 
 #[doc(hidden)]
 pub mod batch;
+#[doc(hidden)]
+pub mod command_line;
 mod data;
 mod database;
 mod engine;

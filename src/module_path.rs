@@ -30,6 +30,15 @@ impl ModulePath {
         }
     }
 
+    /// One that reads no file and runs no command.
+    pub(crate) fn sandboxed_compiler() -> Compiler {
+        Compiler {
+            imported_operators: Some(Box::new(|module, _| library::operators(module))),
+            read_included: Some(Box::new(|_, _| Err("the sandbox allows no `#include`".into()))),
+            ..Compiler::default()
+        }
+    }
+
     fn included(&self, name: &str, includer: &Path) -> Result<Included, String> {
         let folders = includer.parent().into_iter().chain(self.folders.iter().map(AsRef::as_ref));
         let path = folders.map(|folder| folder.join(name)).find(|path| path.is_file());

@@ -66,6 +66,10 @@ pub struct EngineFlags {
     #[arg(long, value_name = "HOW", value_parser = |it: &str| by_name(&Inheritance::NAMES, it))]
     inheritance: Option<Inheritance>,
 
+    /// Keep programs from files, processes, databases and foreign libraries
+    #[arg(long, conflicts_with = "allow_exec")]
+    sandbox: bool,
+
     /// Let PathLP's #exec run its command
     #[arg(long)]
     allow_exec: bool,
@@ -85,6 +89,7 @@ impl From<EngineFlags> for EngineOptions {
         EngineOptions {
             modules: ModulePath { folders: flags.include },
             allows_exec: flags.allow_exec,
+            is_sandboxed: flags.sandbox,
             shows_progress: true,
             strategy: flags.strategy,
             inheritance: flags.inheritance.unwrap_or_default(),

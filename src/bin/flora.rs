@@ -40,7 +40,7 @@ enum Tool {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments: Arguments = flora::command_line::parse(std::env::args_os());
     match arguments.tool {
         Some(Tool::Graph(graph)) => graph.execute(),
         Some(Tool::Lsp(server)) => server.execute(),

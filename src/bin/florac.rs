@@ -67,7 +67,7 @@ enum Form {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments: Arguments = flora::command_line::parse(std::env::args_os());
     let options = Options {
         specialize: !arguments.no_specialize,
         factor: !arguments.no_factor,

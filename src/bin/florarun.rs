@@ -105,7 +105,7 @@ fn main() -> ExitCode {
         profile,
         engine,
         data,
-    } = Arguments::parse();
+    } = flora::command_line::parse(std::env::args_os());
     let (explained, depth, options) = ([why, why_not].concat(), depth as usize, engine.into());
     let run = Run {
         files,

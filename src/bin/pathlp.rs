@@ -14,7 +14,12 @@ static ALLOCATOR: flora::Allocator = flora::ALLOCATOR;
 
 /// The arguments whose order does not matter.
 #[derive(Parser)]
-#[command(name = "pathlp", version, override_usage = "pathlp [ARGUMENT]...")]
+#[command(
+    name = "pathlp",
+    about = "Loads PathLP files, and answers queries as you type them. `pathlp -h` lists its own arguments.",
+    version,
+    override_usage = "pathlp [ARGUMENT]..."
+)]
 struct Options {
     #[command(flatten)]
     engine: EngineFlags,
@@ -23,8 +28,7 @@ struct Options {
 fn main() -> ExitCode {
     let arguments = Arguments::read(std::env::args_os().skip(1))
         .unwrap_or_else(|why| Options::command().error(ErrorKind::InvalidValue, why).exit());
-    let options = Options::parse_from(
-        ["pathlp"].into_iter().chain(arguments.engine.iter().map(String::as_str)),
-    );
+    let words = ["pathlp"].into_iter().chain(arguments.engine.iter().map(String::as_str));
+    let options: Options = flora::command_line::parse(words.map(Into::into));
     Shell::new(options.engine.into()).run(&arguments)
 }

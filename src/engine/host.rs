@@ -22,6 +22,7 @@ use super::undefined::{Methods, Site, Undefined};
 use super::{EngineOptions, Listener, WantsMore, WrittenAnswer, WrittenAnswers, answers, messages};
 use crate::Error;
 use crate::database::{Address, Database};
+use crate::module_path::ModulePath;
 use crate::program::verified;
 use crate::report::Report;
 use crate::source::read_data;
@@ -70,6 +71,7 @@ pub(super) struct KnownSource {
 
 #[derive(Default)]
 pub(super) struct Files {
+    pub is_sandboxed: bool,
     pub units: HashMap<PathBuf, (UnitId, String)>,
     /// The key of each loaded file in `units`. What was compiled from a source shares its key.
     pub keys: HashMap<PathBuf, PathBuf>,
@@ -108,7 +110,11 @@ impl Workspace {
             options: self.options.compiler,
             syntax: machine.syntax().clone(),
             goal_arguments: self.files().goal_arguments.iter().map(|it| it.1.clone()).collect(),
-            ..self.options.modules.compiler(self.options.allows_exec)
+            ..if machine.is_sandboxed() {
+                ModulePath::sandboxed_compiler()
+            } else {
+                self.options.modules.compiler(self.options.allows_exec)
+            }
         }
     }
 
@@ -240,8 +246,11 @@ impl Workspace {
 
     /// The text of a source, if it is at hand.
     pub fn text(&self, source: &str) -> Option<String> {
-        match &self.files().sources.get(source)?.text {
+        let files = self.files();
+        match &files.sources.get(source)?.text {
             Text::Held(text) => Some(text.to_string()),
+            // An object can name any file as its source, and a message would quote that.
+            Text::OnDisk(path) if files.is_sandboxed && !files.paths.contains(path) => None,
             Text::OnDisk(path) => read_data(path).ok(),
             Text::Unknown => None,
         }
@@ -329,6 +338,7 @@ impl Host for Workspace {
         let subject = if let &[only, Term::Atom(NIL, _)] = subject.args() { only } else { subject };
         let reply = match request.view() {
             Some(("outside", &[request])) => {
+                machine.leave_sandbox_for("a file, a database or a library")?;
                 self.serve_outside(machine, request).map(|()| String::new())
             }
             _ => self.serve_pathlp(machine, request),

@@ -265,7 +265,9 @@ impl Workspace {
     /// Beside the file that asks, else beside any that is loaded, else in the current folder,
     /// else in a folder that `library_directory/1` names.
     pub fn find(&self, machine: &mut Machine, name: &str) -> Outcome<Option<PathBuf>> {
-        if let Some(path) = self.find_nearby(machine, name) {
+        if machine.is_sandboxed() {
+            return Ok(None);
+        } else if let Some(path) = self.find_nearby(machine, name) {
             return Ok(Some(path));
         }
         let folders = library_directories(machine)?;
@@ -326,6 +328,9 @@ impl Workspace {
             return Ok(());
         }
         let is_optional = matches!(request, LoadRequest::Module { is_imported: false, .. });
+        if !is_optional && !library::stands_in_for(name) {
+            machine.leave_sandbox_for("a file")?;
+        }
         let Some(path) = self.find(machine, name)? else {
             if is_optional || is_import && library::stands_in_for(name) {
                 return Ok(());

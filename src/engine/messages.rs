@@ -270,6 +270,11 @@ impl Context<'_> {
                 ))
                 .with_hint("bind the variable before the negation")
             }
+            ("permission_error", &[_, kind, Term::Atom(what, _)]) if atom(kind, "sandbox") => {
+                Report::error(format!("the sandbox allows no access to {what}")).with_hint(
+                    "only what the command line or the host program loads is within reach",
+                )
+            }
             ("permission_error", &[action, kind, goal]) if atom(kind, "incomplete_table") => {
                 if atom(action, "aggregate") {
                     Report::error(format!("{} aggregates over its own answers", self.goal(goal)))

@@ -58,6 +58,8 @@ pub struct EngineOptions {
     pub keeps_objects: bool,
     /// Lets PathLP's `#exec` run its command.
     pub allows_exec: bool,
+    /// Starts in the [sandbox](Engine::sandbox).
+    pub is_sandboxed: bool,
     /// Shows long loads on standard error, if that is a terminal.
     pub shows_progress: bool,
     /// Runs the queries of files, but does not print their answers.
@@ -189,6 +191,9 @@ impl Engine {
             open: Vec::new(),
             parked: Default::default(),
         };
+        if engine.workspace.options.is_sandboxed {
+            engine.sandbox();
+        }
         if inheritance != Inheritance::default() {
             engine.set_inheritance(inheritance).expect("the library runs in the least memory");
         }
@@ -225,6 +230,13 @@ impl Engine {
     /// For the queries and the loads from now on.
     pub fn set_timeout(&mut self, timeout: Option<Duration>) {
         self.timeout = timeout;
+    }
+
+    /// From now on, rules and queries cannot reach files, processes, the environment, databases or
+    /// foreign libraries. The engine's own methods still can, and what they provide can be used.
+    pub fn sandbox(&mut self) {
+        self.machine.sandbox();
+        self.workspace.files().is_sandboxed = true;
     }
 
     pub fn canceller(&self) -> Canceller {

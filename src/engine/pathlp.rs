@@ -55,6 +55,9 @@ impl Workspace {
         request: Term<'_>,
     ) -> Result<String, Fault> {
         let mut reply = String::new();
+        if let Some(("make_library", _) | ("load", [Term::Compound(_), ..])) = request.view() {
+            machine.leave_sandbox_for("a file")?;
+        }
         match request.view() {
             Some(("plain_text", &[term])) => write_pathlp_plainly(&mut reply, term),
             Some(("text", &[term])) => {

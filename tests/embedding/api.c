@@ -76,6 +76,9 @@ static void data(void) {
     assert(flora_explain(engine, "u[y->V]", &(flora_parameter){"V", flora_atom("v")}, 1, 0, "text", &why) == FLORA_OK);
     assert(strstr(why, "a fact (a.csv:2)"));
     flora_free_text(why);
+
+    assert(flora_sandbox(engine) == FLORA_OK);
+    assert(flora_explain(engine, "shell(true)", NULL, 0, 0, "text", &why) != FLORA_OK && strstr(flora_error(engine), "sandbox"));
 }
 
 static void errors(void) {

@@ -150,6 +150,8 @@ flora_status flora_import_table(flora_engine *engine, const char *database, cons
 /* Drops the tables that rest on what a database or a foreign predicate has answered. */
 flora_status flora_refresh(flora_engine *engine);
 
+/* From now on, rules and queries cannot reach files, processes, databases or foreign libraries. */
+flora_status flora_sandbox(flora_engine *engine);
 /* As `florarun` names them, such as "bottom-up" and "well-founded". */
 flora_status flora_set_strategy(flora_engine *engine, const char *strategy, const char *inheritance);
 

@@ -164,6 +164,14 @@ pub unsafe extern "C" fn flora_set_strategy(
 }
 
 #[unsafe(no_mangle)]
+pub extern "C" fn flora_sandbox(handle: Option<&Handle>) -> Status {
+    run(handle, |engine| {
+        engine.sandbox();
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
 pub unsafe extern "C" fn flora_save(handle: Option<&Handle>, path: Text) -> Status {
     run(handle, |engine| Ok(engine.save(unsafe { string(path) }?)?))
 }

@@ -238,6 +238,13 @@ impl Engine {
         })
     }
 
+    fn sandbox(&self, py: Python<'_>) -> PyResult<()> {
+        self.0.run(py, |engine| {
+            engine.sandbox();
+            Ok(())
+        })
+    }
+
     fn model(&self, py: Python<'_>) -> PyResult<String> {
         let mut text = Vec::new();
         self.0.run(py, |engine| engine.write_model(&mut text))?;

@@ -219,3 +219,8 @@ def test_strategies():
         assert "x[m->1]." in flora.Engine(inheritance="trigger").load_text(text).model()
     with pytest.raises(ValueError, match="breadth-first"):
         flora.Engine(strategy="sideways")
+
+
+def test_the_sandbox_keeps_rules_from_commands():
+    with pytest.raises(flora.Error, match="sandbox"):
+        flora.Engine(sandbox=True).query("shell(true)")

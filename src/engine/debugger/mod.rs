@@ -307,6 +307,9 @@ impl Session {
             ("profile", [_]) => self.profiles = is_on,
             ("redirect", &[file @ Term::Atom(name, _)]) => {
                 let culprits = [Term::atom("open"), Term::atom("file"), file];
+                if name != "user" {
+                    machine.leave_sandbox_for("a file")?;
+                }
                 let redirected = self.screen.redirect((name != "user").then_some(name));
                 redirected.map_err(|_| throw(machine, "permission_error", &culprits))?;
             }

@@ -38,7 +38,8 @@ const QUERIES: [(&str, &str); 27] = [
     ("-debug", "testing(debug)"),
 ];
 /// The options of the engine that take a value.
-const WITH_VALUE: [&str; 4] = ["-I", "--limit", "--memory", "--timeout"];
+const WITH_VALUE: [&str; 7] =
+    ["-I", "--limit", "--memory", "--timeout", "--strategy", "--inheritance", "--completions"];
 
 #[derive(Default)]
 pub struct Arguments {

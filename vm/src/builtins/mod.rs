@@ -71,6 +71,7 @@ pub(crate) struct Environment {
     streams: Streams,
     /// Whether the commands that a program starts write to standard error.
     writes_to_errors: bool,
+    is_sandboxed: bool,
     flags: io::flags::Flags,
     clocks: io::system::Clocks,
 }

@@ -96,7 +96,7 @@ class Engine:
     """A knowledge base, and the machine that answers queries about it.
 
     `memory` is in bytes. `timeout`, in seconds, and `limit`, in answers, hold for each query.
-    `strategy` and `inheritance` are as for `florarun`.
+    `strategy`, `inheritance` and `sandbox` are as for `florarun`.
     """
 
     def __init__(
@@ -107,6 +107,7 @@ class Engine:
         limit: int | None = None,
         strategy: str = "depth-first",
         inheritance: str = "well-founded",
+        sandbox: bool = False,
     ) -> None:
         for name, value in ("memory", memory), ("timeout", timeout), ("limit", limit):
             if value is not None and value <= 0:
@@ -115,6 +116,8 @@ class Engine:
         self._native = _native.Engine(memory, period, limit)
         if (strategy, inheritance) != ("depth-first", "well-founded"):
             self._native.set_strategy(strategy, inheritance)
+        if sandbox:
+            self._native.sandbox()
         # The native engine refers to these weakly, so that the collector sees any cycle.
         self._functions: dict[tuple[str, int], Callable[..., Any]] = {}
 

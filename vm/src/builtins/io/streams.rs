@@ -91,6 +91,7 @@ fn open(machine: &mut Machine, [file, mode, stream, list]: [Cell; 4]) -> Outcome
     let Some(name) = name_of(machine, file).map(str::to_owned) else {
         return Err(machine.domain_error("source_sink", file));
     };
+    machine.leave_sandbox_for("a file")?;
     let opened = Stream::open(&name, options, aliases).map_err(|error| match error.kind() {
         ErrorKind::NotFound | ErrorKind::NotADirectory => {
             machine.existence_error("source_sink", file)

@@ -59,6 +59,26 @@ impl Clocks {
     }
 }
 
+impl Machine {
+    /// From now on, programs cannot reach files, processes or the environment.
+    pub fn sandbox(&mut self) {
+        self.environment.is_sandboxed = true;
+    }
+
+    pub fn is_sandboxed(&self) -> bool {
+        self.environment.is_sandboxed
+    }
+
+    /// Each way out of the machine starts with this.
+    pub fn leave_sandbox_for(&mut self, what: &str) -> Outcome<()> {
+        if !self.is_sandboxed() {
+            return Ok(());
+        }
+        let what = self.terms.atom(what);
+        Err(self.permission_error("leave", "sandbox", what))
+    }
+}
+
 fn cputime(machine: &mut Machine, [seconds]: [Cell; 1]) -> Outcome<bool> {
     let time = machine.terms.float(machine.environment.clocks.processor().as_secs_f64());
     Ok(machine.unify(seconds, time))
@@ -83,6 +103,7 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Outcome<bool> {
 }
 
 fn shell(machine: &mut Machine, [command, status]: [Cell; 2]) -> Outcome<bool> {
+    machine.leave_sandbox_for("a command")?;
     let line = text_arg(machine, command)?;
     // The command may read the files that are being written.
     for id in machine.environment.streams.ids() {
@@ -99,11 +120,13 @@ fn shell(machine: &mut Machine, [command, status]: [Cell; 2]) -> Outcome<bool> {
 }
 
 fn getenv(machine: &mut Machine, [name, value]: [Cell; 2]) -> Outcome<bool> {
+    machine.leave_sandbox_for("the environment")?;
     let found = std::env::var_os(machine.name_arg(name)?);
     Ok(found.is_some_and(|text| machine.unify_atom(value, &text.to_string_lossy())))
 }
 
 fn expand_filename(machine: &mut Machine, [name, path]: [Cell; 2]) -> Outcome<bool> {
+    machine.leave_sandbox_for("the environment")?;
     let name = machine.name_arg(name)?;
     let folder = std::env::current_dir().map_err(|error| {
         machine.system_error(&format!("cannot find the current folder: {error}"))
@@ -131,5 +154,6 @@ fn expand(name: &str, mut path: PathBuf) -> PathBuf {
 }
 
 fn file_exists(machine: &mut Machine, [name]: [Cell; 1]) -> Outcome<bool> {
+    machine.leave_sandbox_for("a file")?;
     Ok(Path::new(&machine.name_arg(name)?).exists())
 }
