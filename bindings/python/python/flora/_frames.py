@@ -21,7 +21,7 @@ def frame_table(frame: Any) -> Table | None:
     return None
 
 
-def checked_rows(rows: Iterable[Any]) -> Iterator[Sequence[Any]]:
+def checked_rows(rows: Iterable[Any]) -> Iterator[Any]:
     """A text or a mapping is iterable too, but not over the values that are meant."""
     for number, row in enumerate(rows, 1):
         if type(row) is not tuple and (
