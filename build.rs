@@ -43,7 +43,9 @@ fn main() -> Result<(), Box<dyn Error>> {
                 // Operators come with an import, not with the first call.
                 !matches!(declaration, Declaration::Module(_) | Declaration::Operator { .. })
             });
-            fs::write(&file, object.encode())?;
+            let bytes = object.encode();
+            Object::decode(&bytes).map_err(|error| error.to_string())?;
+            fs::write(&file, bytes)?;
             writeln!(
                 list,
                 "Part {{ module: {module:?}, exports: &{exports:?}, operators: &{operators:?}, object: include_bytes!({file:?}) }},"

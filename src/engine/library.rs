@@ -87,7 +87,7 @@ pub fn install(machine: &mut Machine) {
 pub fn load(machine: &mut Machine, module: &str) -> bool {
     let parts = || PARTS.iter().filter(|part| part.module == module);
     for part in parts() {
-        let object = Object::decode(part.object).expect("the build wrote a sound object");
+        let object = Object::decode_embedded(part.object).expect("the build wrote a sound object");
         machine.load(&object, Load { module, source: None }).expect("the library loads");
     }
     parts().next().is_some()

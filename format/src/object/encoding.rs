@@ -26,8 +26,19 @@ impl Object {
 
     /// Reads and verifies an object. Any bytes are safe to pass.
     pub fn decode(bytes: &[u8]) -> Result<Verified, ObjectError> {
+        Self::read(bytes)?.verify()
+    }
+
+    /// Only for what the program's own build has verified and embedded: verifying it again would
+    /// take a quarter of a short run. Debug builds still do.
+    #[doc(hidden)]
+    pub fn decode_embedded(bytes: &'static [u8]) -> Result<Verified, ObjectError> {
+        if cfg!(debug_assertions) { Self::decode(bytes) } else { Self::read(bytes).map(Verified) }
+    }
+
+    fn read(bytes: &[u8]) -> Result<Object, ObjectError> {
         match postcard::take_from_bytes::<Object>(payload(bytes)?) {
-            Ok((object, [])) => object.verify(),
+            Ok((object, [])) => Ok(object),
             _ => Err(ObjectError::Damaged),
         }
     }

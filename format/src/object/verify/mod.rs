@@ -17,7 +17,7 @@ use crate::text::OperatorKind;
 
 /// An object that has passed the verifier.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Verified(Object);
+pub struct Verified(pub(super) Object);
 
 impl Deref for Verified {
     type Target = Object;
