@@ -4,40 +4,30 @@
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
-pub mod batch;
-#[doc(hidden)]
-pub mod command_line;
+pub mod commands;
 mod data;
 mod database;
 mod engine;
 mod error;
 mod explanation;
-#[doc(hidden)]
-pub mod graph;
-#[doc(hidden)]
-pub mod lsp;
-#[doc(hidden)]
-pub mod module_path;
+mod interrupt;
+mod lsp;
+mod module_path;
 mod output;
 mod picture;
 mod program;
 mod progress;
 mod report;
-#[doc(hidden)]
-pub mod run;
-#[doc(hidden)]
-pub mod shell;
+mod shell;
 mod source;
 mod terminal;
 mod writing;
 
 pub use data::{Data, DataFormat, DataOptions, Decimal};
 pub use database::TableImport;
-#[doc(hidden)]
-pub use engine::by_name;
 pub use engine::{
     Answer, Answers, Canceller, Cursor, Engine, EngineOptions, Inheritance, Limits, Listener,
-    WrittenAnswer, WrittenAnswers,
+    WrittenAnswer, WrittenAnswers, by_name,
 };
 pub use error::Error;
 pub use explanation::{Explanation, Step, Verdict};
@@ -46,6 +36,7 @@ pub use flora_vm::{
     Foreign, ForeignError, Interrupter, MAX_DEPTH, Reply, Settings, Signal, Solutions, Strategy,
     Truth, Value,
 };
+pub use module_path::ModulePath;
 pub use picture::Picture;
 pub use program::Program;
 pub use report::Report;

@@ -16,7 +16,7 @@ pub struct ModulePath {
 
 impl ModulePath {
     /// A compiler that seeks files here.
-    pub fn compiler(&self, allows_exec: bool) -> Compiler {
+    pub(crate) fn compiler(&self, allows_exec: bool) -> Compiler {
         let (modules, includes) = (self.clone(), self.clone());
         Compiler {
             imported_operators: Some(Box::new(move |module, importer| {
@@ -45,14 +45,17 @@ impl ModulePath {
         let path = path.ok_or_else(|| {
             format!("there is no file `{name}` beside this one or in a folder of -I")
         })?;
-        let text = read_text(&path)
-            .map_err(|report| format!("cannot include `{name}`: {}", report.message))?;
+        let text = read_text(&path).map_err(|report| {
+            let hint = report.hint.as_ref().map(|hint| format!(" ({hint})")).unwrap_or_default();
+            let fault = report.to_string();
+            format!("cannot include `{name}`: {}{hint}", fault.lines().next().unwrap_or_default())
+        })?;
         Ok(Included { name: path.display().to_string(), text })
     }
 
     /// The file of `module`, whose name may have its extension already. The nearest folder wins,
     /// and within one a source wins over an object, which may be older.
-    pub fn find(&self, module: &str, importer: &Path) -> Option<PathBuf> {
+    pub(crate) fn find(&self, module: &str, importer: &Path) -> Option<PathBuf> {
         let extensions = || Language::EXTENSIONS.iter().map(|e| e.0).chain([OBJECT_EXTENSION]);
         let names: Vec<String> = match module.rsplit_once('.') {
             Some((_, given)) if extensions().any(|known| known == given) => vec![module.to_owned()],
@@ -66,7 +69,7 @@ impl ModulePath {
 
     /// The operators that `module` brings, if it has a file that can be read or is the library's.
     /// Whether any other module is an error only shows when the importer is loaded.
-    pub fn operators(&self, module: &str, importer: &Path) -> Option<Vec<Operator>> {
+    pub(crate) fn operators(&self, module: &str, importer: &Path) -> Option<Vec<Operator>> {
         let Some(path) = self.find(module, importer) else {
             return Some(library::operators(module));
         };

@@ -97,7 +97,12 @@ fn open(path: &Path) -> Result<File, Report> {
     if path.is_dir() {
         return Err(unreadable(path, "it is a folder").with_hint("name the files in it"));
     }
+    let sources = Language::EXTENSIONS.iter().map(|known| path.with_added_extension(known.0));
     File::open(path).map_err(|error| match error.kind() {
+        ErrorKind::NotFound if let Some(near) = sources.into_iter().find(|it| it.is_file()) => {
+            unreadable(path, "there is no such file")
+                .with_hint(format!("did you mean `{}`?", near.display()))
+        }
         ErrorKind::NotFound => unreadable(path, "there is no such file"),
         _ => unreadable(path, error),
     })
@@ -163,6 +168,7 @@ fn decode_utf8(name: &str, bytes: Vec<u8>) -> Result<String, Report> {
                 .with_hint("it may have been cut short, or be in another encoding")
         } else if bytes.contains(&0) {
             Report::error("the file holds binary data, not text")
+                .with_hint("if it is UTF-16, save it with a byte-order mark, or as UTF-8")
         } else {
             Report::error(format!("the file is not UTF-8: it has the byte 0x{byte:02X} here"))
                 .with_hint(

@@ -1,49 +1,10 @@
-//! The interactive shell.
+//! The FLORA shell, with `flora graph` and `flora lsp`.
 
 #![forbid(unsafe_code)]
-
-use std::path::PathBuf;
-use std::process::ExitCode;
-
-use clap::Parser;
-use flora::run::EngineFlags;
-use flora::shell::flora::Shell;
 
 #[global_allocator]
 static ALLOCATOR: flora::Allocator = flora::ALLOCATOR;
 
-const EXAMPLES: &str = "\
-Examples:
-  flora staff.flr                       Load a file, then ask
-  echo 'P:clerk.' | flora staff.flr     Take the queries from a pipe
-  flora graph staff.flr -o classes.svg  Draw the classes";
-
-/// Answers F-logic queries as you type them.
-#[derive(Parser)]
-#[command(name = "flora", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
-struct Arguments {
-    #[command(subcommand)]
-    tool: Option<Tool>,
-
-    /// Sources (.flr, .P, .pl) and objects (.O) to load first
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
-
-    #[command(flatten)]
-    engine: EngineFlags,
-}
-
-#[derive(clap::Subcommand)]
-enum Tool {
-    Graph(Box<flora::graph::Graph>),
-    Lsp(flora::lsp::Lsp),
-}
-
-fn main() -> ExitCode {
-    let arguments: Arguments = flora::command_line::parse(std::env::args_os());
-    match arguments.tool {
-        Some(Tool::Graph(graph)) => graph.execute(),
-        Some(Tool::Lsp(server)) => server.execute(),
-        None => Shell::new(arguments.engine.into()).run(&arguments.files),
-    }
+fn main() -> std::process::ExitCode {
+    flora::commands::flora::main()
 }

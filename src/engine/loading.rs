@@ -1,26 +1,24 @@
-//! Finding files and loading them, whether the user asks or a running program does.
+//! Loading files, whether the user asks or a running program does.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use bumpalo::Bump;
 use flora_compiler::{
     Compiler, GoalArguments, Language, Operator, Source, has_equality, is_generated,
 };
+use flora_format::Term;
 use flora_format::object::{Declaration, Inclusion, Object, Verified};
-use flora_format::{Offset, Term};
 use flora_vm::{Area, Load, LoadRequest, Loaded, LoadedGoal, Machine, Origin, Outcome};
 
-use super::host::{Fault, KnownSource, QUERY, Text, Workspace, throw};
+use super::host::{Fault, KnownSource, Text, Workspace, throw};
 use super::pathlp::Kept;
 use super::strategy::needs_sources;
 use super::{answers, library};
 use crate::Program;
-use crate::batch::write_files;
-use crate::module_path::ModulePath;
 use crate::progress::Progress;
 use crate::report::Report;
 use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object};
+use crate::writing::write_compiled;
 
 /// Whether loading a file runs its queries.
 #[derive(Clone, Copy, PartialEq)]
@@ -262,55 +260,13 @@ impl Workspace {
         Ok(())
     }
 
-    /// Beside the file that asks, else beside any that is loaded, else in the current folder,
-    /// else in a folder that `library_directory/1` names.
-    pub fn find(&self, machine: &mut Machine, name: &str) -> Outcome<Option<PathBuf>> {
-        if machine.is_sandboxed() {
-            return Ok(None);
-        } else if let Some(path) = self.find_nearby(machine, name) {
-            return Ok(Some(path));
-        }
-        let folders = library_directories(machine)?;
-        Ok(ModulePath { folders }.find(name, Path::new(QUERY)))
-    }
-
-    fn find_nearby(&self, machine: &Machine, name: &str) -> Option<PathBuf> {
-        let files = self.files();
-        let caller = machine.caller().and_then(|origin| match files.sources.get(&*origin.source) {
-            Some(KnownSource { text: Text::OnDisk(path), .. }) => Some(path.as_path()),
-            _ => None,
-        });
-        let mut importers = caller
-            .into_iter()
-            .chain(files.paths.iter().rev().map(PathBuf::as_path))
-            .chain([Path::new(QUERY)]);
-        importers.find_map(|importer| self.options.modules.find(name, importer))
-    }
-
-    /// The first of these files beside the one that asks, in the current folder, in those of `-I`,
-    /// or beside any that is loaded.
-    pub(super) fn find_file(&self, machine: &Machine, names: &[String]) -> Option<PathBuf> {
-        let files = self.files();
-        let caller =
-            machine.caller().and_then(|origin| match &files.sources.get(&*origin.source)?.text {
-                Text::OnDisk(path) => path.parent(),
-                _ => None,
-            });
-        let given = self.options.modules.folders.iter().map(PathBuf::as_path);
-        let others = files.paths.iter().rev().filter_map(|path| path.parent());
-        let folders = caller.into_iter().chain([Path::new("")]).chain(given).chain(others);
-        folders
-            .flat_map(|folder| names.iter().map(|name| folder.join(name)))
-            .find(|path| path.is_file())
-    }
-
     fn compile_file(&self, machine: &Machine, path: &Path, equality: bool) -> Result<(), Fault> {
         let file = SourceFile::read(path)?;
         let compiler = Compiler { equality, ..self.compiler(machine) };
         let mut compiled = compiler.compile_with_listing(file.source());
         let listing = compiled.listing.take().filter(|_| file.language != Language::Prolog);
         let object = self.accept(file.source(), compiled)?;
-        Ok(write_files(&path.with_extension(OBJECT_EXTENSION), &object, listing.as_deref())?)
+        Ok(write_compiled(&path.with_extension(OBJECT_EXTENSION), &object, listing.as_deref())?)
     }
 
     pub(super) fn load_request(
@@ -368,25 +324,6 @@ fn define_operators(machine: &mut Machine, operators: Vec<Operator>) -> Outcome<
     operators
         .iter()
         .try_for_each(|it| machine.define_operator(it.priority, it.kind.name(), &it.name))
-}
-
-fn library_directories(machine: &mut Machine) -> Outcome<Vec<PathBuf>> {
-    let (arena, mut folders) = (Bump::new(), Vec::new());
-    let goal = Term::apply(&arena, "library_directory", &[Term::Var(0)], Offset::NONE);
-    let mut query = machine.open_term(goal);
-    loop {
-        match machine.next(&mut query) {
-            Ok(Some(_)) => {
-                if let &[Term::Atom(folder, _)] = machine.bindings(&query, &arena) {
-                    folders.push(folder.into());
-                }
-            }
-            Ok(None) => break,
-            Err(exception) => return Err(machine.close_after(query, exception)),
-        }
-    }
-    machine.close(query);
-    Ok(folders)
 }
 
 /// The same for every way of naming a file.

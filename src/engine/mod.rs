@@ -6,6 +6,7 @@ mod costs;
 mod debugger;
 mod embedding;
 mod explain;
+mod finding;
 mod graph;
 mod host;
 pub(crate) mod library;

@@ -13,9 +13,9 @@ use super::host::{Fault, Text, Workspace, throw};
 use super::loading::Goals;
 use super::messages::Context;
 use super::{Engine, Error};
-use crate::batch::write_files;
 use crate::source::{LIBRARY_EXTENSION, SourceFile, is_object};
 use crate::terminal;
+use crate::writing::write_compiled;
 
 const HELP: &str = include_str!("pathlp_help.txt");
 /// The name that means the standard input.
@@ -195,7 +195,7 @@ impl Workspace {
         let path = self.find_named(machine, name)?;
         let file = SourceFile::read(&path)?;
         let object = self.accept(file.source(), self.compiler(machine).compile(file.source()))?;
-        Ok(write_files(&path.with_extension(LIBRARY_EXTENSION), &object, None)?)
+        Ok(write_compiled(&path.with_extension(LIBRARY_EXTENSION), &object, None)?)
     }
 }
 

@@ -28,9 +28,9 @@ impl Inheritance {
         [("well-founded", Inheritance::WellFounded), ("trigger", Inheritance::Trigger)];
 }
 
-/// The value that has this name, or the names that there are.
+/// The value that has this name in a list such as [`Strategy::NAMES`], or the names that there are.
 pub fn by_name<T: Copy>(known: &[(&str, T)], name: &str) -> Result<T, String> {
-    known.iter().find(|it| it.0 == name).map(|it| it.1).ok_or_else(|| {
+    known.iter().find(|it| it.0.eq_ignore_ascii_case(name)).map(|it| it.1).ok_or_else(|| {
         format!("expected one of {}", known.iter().map(|it| it.0).collect::<Vec<_>>().join(", "))
     })
 }

@@ -12,6 +12,8 @@ use crate::report::Report;
 /// Seeking a similar method takes long in a large program, so only so many warnings get a hint.
 const MOST_HINTS: usize = 100;
 
+const MOST_ASKED: usize = 1000;
+
 /// What has been loaded and asked.
 #[derive(Default)]
 pub struct Methods {
@@ -61,7 +63,9 @@ impl Methods {
     pub fn note_query(&mut self, text: &str, object: &Object) {
         let Outline { defined, called, .. } = outline(object);
         self.queries.defined.extend(defined);
-        for (method, place) in called {
+        // A program that embeds the engine never asks for the warnings.
+        for (method, place) in called.into_iter().take(MOST_ASKED.saturating_sub(self.asked.len()))
+        {
             self.asked.entry(method).or_insert_with(|| (place, text.to_owned()));
         }
     }

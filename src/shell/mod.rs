@@ -5,7 +5,7 @@ pub mod pathlp;
 
 use std::io::{self, Write};
 
-use crate::run::withdraw_ctrl_c;
+use crate::interrupt::withdraw_ctrl_c;
 use crate::terminal::{self, Line, Vocabulary};
 use crate::{Engine, Error, Language};
 

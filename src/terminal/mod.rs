@@ -99,7 +99,9 @@ fn piped_line() -> Line {
         return Line::End;
     }
     let Ok(line) = str::from_utf8(&bytes) else { return not_utf8() };
-    Line::Text(line.trim_start_matches('\u{feff}').trim_end_matches(['\n', '\r']).to_owned())
+    Line::Text(
+        line.trim_start_matches('\u{feff}').trim_end_matches(['\n', '\r']).replace('\r', "\n"),
+    )
 }
 
 fn not_utf8() -> Line {

@@ -1,5 +1,6 @@
 //! What the machine tells a debugger, and how that looks at a goal.
 
+use crate::program::names;
 use bumpalo::Bump;
 use flora_format::{LIST, Offset, Term};
 
@@ -128,7 +129,7 @@ impl Machine {
     }
 
     fn lifted_goal(&mut self, functor: Functor, args: Args) -> Option<Cell> {
-        if !self.terms.atoms.name(functor.name()).starts_with("$private") {
+        if !self.terms.atoms.name(functor.name()).starts_with(names::PRIVATE) {
             return None;
         }
         let (_, lifted) =

@@ -1,6 +1,6 @@
 //! Flora's abstract machine: a WAM with SLG tabling under the well-founded semantics.
 //!
-//! A [`Machine`] loads verified objects and runs their goals. It knows no surface syntax and has no
+//! A [`Machine`] loads verified objects and runs their goals. It reads no language but Prolog, and has no
 //! compiler: what it needs of those it asks of its [`Host`].
 
 #![deny(unsafe_code)]

@@ -13,7 +13,7 @@ use crate::handle::{Handle, Status, run};
 type Text = *const c_char;
 
 unsafe fn language(name: Text) -> Result<Language, ForeignError> {
-    Ok(flora::run::parse_language(unsafe { string(name) }?)?)
+    Ok(by_name(Language::EXTENSIONS, unsafe { string(name) }?)?)
 }
 
 #[unsafe(no_mangle)]

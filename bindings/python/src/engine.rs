@@ -48,7 +48,7 @@ impl Explanation {
 }
 
 fn language(name: &str) -> PyResult<Language> {
-    flora::run::parse_language(name).map_err(PyValueError::new_err)
+    by_name(Language::EXTENSIONS, name).map_err(PyValueError::new_err)
 }
 
 #[pyclass(frozen, module = "flora._native")]

@@ -45,7 +45,10 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn read(sentence: &str) -> Result<Option<Command>, Error> {
+    pub fn read(
+        sentence: &str,
+        is_defined: impl Fn(&str) -> bool,
+    ) -> Result<Option<Command>, Error> {
         let (arena, sentence) = (Bump::new(), sentence.strip_prefix("?-").unwrap_or(sentence));
         let Some(command) = read_term(sentence, &arena, &Syntax::default())
             .ok()
@@ -55,6 +58,11 @@ impl Command {
         };
         Ok(Some(match command {
             ("help", []) => Command::Help,
+            ("exit" | "quit", []) if !is_defined(command.0) => {
+                return Err(Report::error(format!("there is no command `{}`", command.0))
+                    .with_hint("`halt.` leaves")
+                    .into());
+            }
             ("one", []) => Command::OneAtATime(true),
             ("all", []) => Command::OneAtATime(false),
             ("end", []) => Command::Speak(Language::Prolog),

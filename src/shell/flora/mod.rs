@@ -15,8 +15,8 @@ use flora_format::text::Syntax;
 
 use super::{Conversation, converse, print, survive};
 use crate::engine::print_answers;
+use crate::interrupt::stop_on_ctrl_c;
 use crate::report::{Report, has_colour};
-use crate::run::stop_on_ctrl_c;
 use crate::terminal::{self, Line, Vocabulary};
 use crate::{
     Engine, EngineOptions, Error, Language, Listener, Truth, WrittenAnswer, WrittenAnswers,
@@ -83,10 +83,18 @@ impl Shell {
                 env!("CARGO_PKG_VERSION")
             );
         }
-        let loaded = files.iter().try_for_each(|file| survive(self.engine.load(file)));
+        let mut has_failed = false;
+        let loaded = files.iter().try_for_each(|file| {
+            let outcome = self.engine.load(file);
+            has_failed |= matches!(outcome, Err(Error::Failed(_) | Error::Rejected(_)));
+            survive(outcome)
+        });
         self.engine.warn_of_undefined_methods();
-        let status = loaded.and_then(|()| converse(&mut self)).err().unwrap_or(0);
-        ExitCode::from(status as u8)
+        match loaded.and_then(|()| converse(&mut self)) {
+            // A person has seen the error, but a script has only the status.
+            Ok(()) | Err(0) => ExitCode::from(u8::from(has_failed && !terminal::is_interactive())),
+            Err(status) => ExitCode::from(status as u8),
+        }
     }
 
     /// `options` are those of `flconsult/2`, as text. A name that is no demo's may be a file's.
@@ -154,7 +162,7 @@ impl Conversation for Shell {
     }
 
     fn obey(&mut self, sentence: &str) -> Result<(), Error> {
-        match Command::read(sentence)? {
+        match Command::read(sentence, |name| self.engine.names().iter().any(|it| it == name))? {
             None => return self.ask(sentence),
             Some(Command::Help) => print(commands::HELP)?,
             Some(Command::OneAtATime(wanted)) => self.one_at_a_time = wanted,

@@ -8,11 +8,10 @@ use flora_format::text::Operators;
 use crate::Language;
 
 /// Each `%` takes a further argument as a name, and `#` one as a number.
-const QUERIES: [(&str, &str); 27] = [
+const QUERIES: [(&str, &str); 26] = [
     ("-stdin", "load(_)"),
     ("-h", "help"),
     ("-help", "help"),
-    ("--help", "help"),
     ("-halt", "halt"),
     ("-hlt", "halt(#)"),
     ("-reset", "resetsystem"),
@@ -62,9 +61,13 @@ impl Arguments {
                 let wanted =
                     if word == "-hlt" { "a number from 0 to 255" } else { "more arguments" };
                 arguments.queries.push(query.ok_or(format!("`{word}` needs {wanted} after it"))?);
-            } else if word.starts_with("--") || word.starts_with("-I") {
+            } else if word.starts_with("--") || word.starts_with("-I") || word == "-V" {
                 let value = WITH_VALUE.contains(&&*word).then(|| words.next()).flatten();
                 arguments.engine.extend([word].into_iter().chain(value));
+            } else if word.starts_with('-') {
+                return Err(format!(
+                    "there is no argument `{word}`; write a file of that name as `./{word}`"
+                ));
             } else {
                 arguments.queries.extend(filled("load(%)", &mut [word].into_iter()));
             }

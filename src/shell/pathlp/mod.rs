@@ -11,8 +11,8 @@ use std::sync::Arc;
 pub use arguments::Arguments;
 
 use super::{Conversation, converse, survive};
+use crate::interrupt::stop_on_ctrl_c;
 use crate::report::Report;
-use crate::run::stop_on_ctrl_c;
 use crate::terminal::{self, Vocabulary};
 use crate::{Engine, EngineOptions, Error, Language, Listener, WrittenAnswer};
 use screen::Screen;
@@ -65,7 +65,7 @@ impl Shell {
     }
 
     fn change_folder(&mut self, name: &str) {
-        let name = name.trim().trim_end_matches(';').trim().trim_matches(['\'', '"']);
+        let name = folder_name(name);
         let folder = match (name.strip_prefix('~'), env::home_dir()) {
             _ if name.is_empty() => self.first_folder.clone(),
             (Some(rest), Some(home)) => home.join(rest.trim_start_matches('/')),
@@ -75,6 +75,12 @@ impl Shell {
             Report::error(format!("cannot change to the folder `{name}`: {error}")).print();
         }
     }
+}
+
+/// What follows `cd`, without quotes, a terminator or a comment.
+fn folder_name(text: &str) -> &str {
+    let text = text.split_once(" % ").map_or(text, |(before, _)| before);
+    text.trim().trim_end_matches(';').trim().trim_matches(['\'', '"'])
 }
 
 impl Conversation for Shell {
@@ -115,13 +121,14 @@ impl Conversation for Shell {
             matches!(rest.trim(), "" | ";")
                 || rest.starts_with(' ') && !rest.contains(['[', ':', '=', '?'])
         };
-        let is_folder = |name: &str| {
-            let path = Path::new(name.trim().trim_matches('\''));
-            path.is_absolute() && path.is_dir()
+        // A relative name may be a part of a query, unless that has ended.
+        let is_folder = |before: &str, name: &str| {
+            let path = Path::new(folder_name(name));
+            path.is_dir() && (path.is_absolute() || before.trim_end().ends_with(';'))
         };
         let (kept, folder) = match (command.filter(is_command), line.rsplit_once("cd ")) {
             (Some(folder), _) => (0, folder),
-            (None, Some((before, folder))) if is_folder(folder) => (before.len(), folder),
+            (None, Some((before, folder))) if is_folder(before, folder) => (before.len(), folder),
             _ => return,
         };
         self.change_folder(folder);
@@ -133,8 +140,12 @@ impl Conversation for Shell {
             return Ok(());
         }
         // A line of Prolog with a neck is a rule or a directive, which must outlast a query.
-        if sentence.starts_with('`') && sentence.ends_with('`') && sentence.contains(":-") {
-            return self.engine.load_text(&format!("<{sentence}>"), sentence, Language::PathLp);
+        let prolog = sentence.trim_start_matches("?-").trim_end_matches(';').trim();
+        let inside = prolog.strip_prefix('`').and_then(|rest| rest.strip_suffix('`'));
+        if inside.is_some_and(|inside| {
+            inside.contains(":-") && (prolog == sentence || inside.starts_with(":-"))
+        }) {
+            return self.engine.load_text(&format!("<{prolog}>"), prolog, Language::PathLp);
         }
         let screen = &self.screen;
         let mut show = |variables: &[String], answer: &WrittenAnswer| {

@@ -96,7 +96,7 @@ fn stored(machine: &mut Machine, fact: Cell) -> Outcome<(PredicateId, SmallVec<[
 /// The predicate of a rule's head, its arguments, and the body.
 fn rule_parts(machine: &mut Machine, rule: Cell) -> Outcome<(PredicateId, Args, Cell)> {
     let (module, head, body) = machine.clause_parts(atom::USER, rule)?;
-    let head = machine.terms.apply(atom::COLON, &[Cell::atom(module), head]);
+    let head = machine.terms.qualified(module, head);
     updated(machine, head).map(|(id, args)| (id, args, body))
 }
 

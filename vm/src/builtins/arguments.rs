@@ -1,7 +1,5 @@
 //! Reading a built-in's arguments, with ISO's errors for those that are not as they must be.
 
-use flora_format::text::{OperatorError, OperatorKind};
-
 use crate::machine::{Machine, Outcome};
 use crate::term::{Atom, Cell, ListEnd};
 
@@ -60,23 +58,5 @@ impl Machine {
     pub(crate) fn name_arg(&mut self, term: Cell) -> Outcome<String> {
         let atom = self.atom_arg(term)?;
         Ok(self.terms.atoms.name(atom).to_owned())
-    }
-
-    /// `op/3` for one name.
-    pub fn define_operator(&mut self, priority: u16, kind: &str, name: &str) -> Outcome<()> {
-        let Some(kind) = OperatorKind::from_name(kind) else {
-            let culprit = self.terms.atom(kind);
-            return Err(self.domain_error("operator_specifier", culprit));
-        };
-        self.syntax.operators.define(priority, kind, name).map_err(|error| {
-            let name = self.terms.atom(name);
-            match error {
-                OperatorError::Priority => {
-                    self.domain_error("operator_priority", Cell::small(priority.into()))
-                }
-                OperatorError::Comma => self.permission_error("modify", "operator", name),
-                _ => self.permission_error("create", "operator", name),
-            }
-        })
     }
 }

@@ -1,14 +1,7 @@
-//! Control, negation, exceptions, and the primitives of the database.
-
-use bumpalo::Bump;
+//! Control, negation and exceptions.
 
 use super::Builtin;
-use crate::code::Pc;
-use crate::debugger::Goal;
-use crate::machine::{
-    Exception, FAIL, Machine, Outcome, Step, call_n, catch, clause, count, findall, retract,
-};
-use crate::program::End;
+use crate::machine::{Exception, Machine, Outcome, Step, call_n, catch, count, findall};
 use crate::tabling::{certainly_not, condition, tnot};
 use crate::term::{Atom, Cell, atom};
 
@@ -113,36 +106,6 @@ pub const BUILTINS: &[Builtin] = &[
         |machine, [list]| machine.partial_list_arg(list).map(|()| true),
         "Raises a type error unless `List` could become a list."
     ),
-    deterministic!(
-        "$warn(+Kind, ?Culprit)",
-        warn,
-        "Gives the warning `Kind(Culprit)`, once for each place."
-    ),
-    deterministic!("$host(+Request, -Reply)", ask_host, "Passes a request to the host."),
-    deterministic!(
-        "$set_alarm(+Seconds, -Before)",
-        set_alarm,
-        "Sets a deadline, unless there is an earlier one."
-    ),
-    deterministic!("$reset_alarm(+Before)", reset_alarm, "Restores the deadline that there was."),
-    deterministic!("$debug(+Request, -Reply)", debug, "Passes a request to the debugger."),
-    deterministic!("assert(:Clause)", assertz, "As `assertz/1`."),
-    deterministic!("assertz(:Clause)", assertz, "Adds a clause at the end of its predicate."),
-    deterministic!(
-        "asserta(:Clause)",
-        |machine, [clause]| machine.assert(clause, End::Front).map(|()| true),
-        "Adds a clause at the start of its predicate."
-    ),
-    control!(
-        "retract(:Clause)",
-        retract,
-        "Removes a clause that unifies, and the next on backtracking."
-    ),
-    control!(
-        "clause(:Head, ?Body)",
-        clause,
-        "Reads the clauses of a dynamic predicate, or the facts of one that has no rules."
-    ),
 ];
 
 /// A control construct as a predicate. Calls of it are normally run in place.
@@ -178,50 +141,4 @@ fn undefined(machine: &mut Machine, []: [Cell; 0]) -> Outcome<bool> {
 fn truth(machine: &mut Machine, [truth]: [Cell; 1]) -> Outcome<bool> {
     let value = if machine.has_delays() { atom::UNDEFINED } else { atom::TRUE };
     Ok(machine.unify(truth, Cell::atom(value)))
-}
-
-fn warn(machine: &mut Machine, [kind, culprit]: [Cell; 2]) -> Outcome<bool> {
-    let kind = machine.name_arg(kind)?;
-    machine.warn_once(&kind, culprit, machine.last_calls[1]);
-    Ok(true)
-}
-
-fn ask_host(machine: &mut Machine, [request, reply]: [Cell; 2]) -> Outcome<bool> {
-    let (arena, size) = (Bump::new(), machine.terms.heap.tree_size(request));
-    machine.require_room(size)?;
-    let request = machine.terms.export(request, &arena, &mut Vec::new());
-    // The host may run queries, which move the heap's terms.
-    machine.push_choice(Pc::of(&FAIL), [reply], 0);
-    let outcome = machine.host.clone().serve(machine, request);
-    let [reply] = machine.stacks.choice.args();
-    machine.pop_choice();
-    let text = machine.terms.atom(&outcome?);
-    Ok(machine.unify(reply, text))
-}
-
-fn set_alarm(machine: &mut Machine, [seconds, before]: [Cell; 2]) -> Outcome<bool> {
-    let wanted = machine.evaluate(seconds)?.to_float() + machine.alarm_time();
-    let earlier = machine.set_deadline(Some(wanted));
-    machine.set_deadline(earlier.filter(|&earlier| earlier < wanted).or(Some(wanted)));
-    let earlier = earlier.map_or(Cell::NIL, |time| machine.terms.float(time.min(f64::MAX)));
-    Ok(machine.unify(before, earlier))
-}
-
-fn reset_alarm(machine: &mut Machine, [before]: [Cell; 1]) -> Outcome<bool> {
-    let deadline = (before != Cell::NIL).then(|| machine.evaluate(before)).transpose()?;
-    machine.set_deadline(deadline.map(|time| time.to_float()));
-    Ok(true)
-}
-
-fn debug(machine: &mut Machine, [request, reply]: [Cell; 2]) -> Outcome<bool> {
-    let Some(debugger) = machine.tracing.debugger.clone() else {
-        return Err(machine.system_error("there is no debugger"));
-    };
-    let text = debugger.obey(machine, Goal(request))?;
-    let text = machine.terms.atom(&text);
-    Ok(machine.unify(reply, text))
-}
-
-fn assertz(machine: &mut Machine, [clause]: [Cell; 1]) -> Outcome<bool> {
-    machine.assert(clause, End::Back).map(|()| true)
 }

@@ -1,13 +1,30 @@
-//! Declaring, abolishing and inspecting whole predicates.
+//! Adding and removing clauses; declaring, abolishing and inspecting whole predicates.
 
 use rustc_hash::FxHashSet;
 
 use super::Builtin;
-use crate::machine::{Machine, Outcome};
-use crate::program::PredicateId;
-use crate::term::{Atom, Cell, Functor, atom};
+use crate::machine::{Machine, Outcome, clause, retract};
+use crate::program::{End, PredicateId};
+use crate::term::{Cell, Functor, atom};
 
 pub const BUILTINS: &[Builtin] = &[
+    deterministic!("assert(:Clause)", assertz, "As `assertz/1`."),
+    deterministic!("assertz(:Clause)", assertz, "Adds a clause at the end of its predicate."),
+    deterministic!(
+        "asserta(:Clause)",
+        |machine, [clause]| machine.assert(clause, End::Front).map(|()| true),
+        "Adds a clause at the start of its predicate."
+    ),
+    control!(
+        "retract(:Clause)",
+        retract,
+        "Removes a clause that unifies, and the next on backtracking."
+    ),
+    control!(
+        "clause(:Head, ?Body)",
+        clause,
+        "Reads the clauses of a dynamic predicate, or the facts of one that has no rules."
+    ),
     deterministic!(
         "$indicated(:Indicator, -Head)",
         indicated,
@@ -33,20 +50,6 @@ pub const BUILTINS: &[Builtin] = &[
     deterministic!("$modules(-Names)", modules, "The modules that define something."),
 ];
 
-impl Machine {
-    /// Whether the module is one that comes with Flora.
-    fn is_library(&self, module: Atom) -> bool {
-        let system = self.program.modules.get(&atom::SYSTEM);
-        module == atom::SYSTEM || system.is_some_and(|system| system.uses.contains(&module))
-    }
-
-    /// Whether a program gave the predicate, and not the compiler or the linker.
-    fn is_stated(&self, id: PredicateId) -> bool {
-        let predicate = &self.program[id];
-        predicate.is_defined() && !predicate.private && !predicate.derived
-    }
-}
-
 fn indicated(machine: &mut Machine, [indicator, head]: [Cell; 2]) -> Outcome<bool> {
     let (module, indicator) = machine.unqualified(atom::USER, indicator)?;
     let Some([name, arity]) = indicator.matching(atom::SLASH) else {
@@ -60,7 +63,7 @@ fn indicated(machine: &mut Machine, [indicator, head]: [Cell; 2]) -> Outcome<boo
     let arity = machine.natural_arg(arity)?;
     let functor = machine.new_functor(name, arity)?;
     let (goal, _) = machine.terms.heap.skeleton(functor);
-    let goal = machine.terms.apply(atom::COLON, &[Cell::atom(module), goal]);
+    let goal = machine.terms.qualified(module, goal);
     Ok(machine.unify(head, goal))
 }
 
@@ -122,9 +125,11 @@ fn indicators(machine: &mut Machine, [pattern, wanted, list]: [Cell; 3]) -> Outc
     let mut found = Vec::new();
     for id in candidates {
         let (module, functor) = (machine.program[id].module, machine.program[id].functor);
-        if machine.is_stated(id) && (known_module.is_some() || !machine.is_library(module)) {
+        if machine.program[id].is_stated()
+            && (known_module.is_some() || !machine.is_library(module))
+        {
             let indicator = machine.terms.indicator(functor);
-            found.push(machine.terms.apply(atom::COLON, &[Cell::atom(module), indicator]));
+            found.push(machine.terms.qualified(module, indicator));
         }
     }
     let indicator = machine.terms.apply(atom::SLASH, &[name, arity]);
@@ -165,9 +170,13 @@ fn properties(machine: &mut Machine, [head, list]: [Cell; 2]) -> Outcome<bool> {
 
 fn modules(machine: &mut Machine, [list]: [Cell; 1]) -> Outcome<bool> {
     machine.note_reflection();
-    let stated = machine.program.iter().filter(|&(id, _)| machine.is_stated(id));
+    let stated = machine.program.iter().filter(|(_, it)| it.is_stated());
     let all = std::iter::once(atom::USER).chain(stated.map(|(_, predicate)| predicate.module));
     let mut seen = FxHashSet::default();
     let names: Vec<Cell> = all.filter(|&module| seen.insert(module)).map(Cell::atom).collect();
     Ok(machine.unify_list(list, names))
+}
+
+fn assertz(machine: &mut Machine, [clause]: [Cell; 1]) -> Outcome<bool> {
+    machine.assert(clause, End::Back).map(|()| true)
 }

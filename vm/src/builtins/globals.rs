@@ -15,7 +15,15 @@ pub const BUILTINS: &[Builtin] = &[
 #[derive(Default)]
 pub struct Globals(FxHashMap<[Atom; 2], Record>);
 
+fn bytes(value: &Record) -> usize {
+    size_of::<([Atom; 2], Record)>() + size_of_val(value.cells())
+}
+
 impl Globals {
+    pub fn bytes(&self) -> usize {
+        self.0.values().map(bytes).sum()
+    }
+
     pub fn mark(&self, marks: &mut Marks) {
         for (key, value) in &self.0 {
             marks.cells(key.map(Cell::atom));
@@ -26,7 +34,10 @@ impl Globals {
 
 fn set(machine: &mut Machine, [space, name, value]: [Cell; 3]) -> Outcome<bool> {
     let key = [machine.atom_arg(space)?, machine.atom_arg(name)?];
-    machine.environment.globals.0.insert(key, Record::of(&machine.terms.heap, value));
+    let value = Record::of(&machine.terms.heap, value);
+    let size = bytes(&value);
+    let old = machine.environment.globals.0.insert(key, value);
+    machine.charge(size.saturating_sub(old.as_ref().map_or(0, bytes)));
     Ok(true)
 }
 

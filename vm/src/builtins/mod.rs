@@ -10,11 +10,13 @@ mod attributes;
 mod control;
 mod database;
 mod globals;
+mod host;
 mod inline;
 mod integers;
 mod io;
 mod linking;
 mod lists;
+mod loading;
 mod model;
 mod routes;
 mod solutions;
@@ -59,6 +61,8 @@ pub fn builtins() -> &'static [(&'static str, &'static [Builtin])] {
         ("The program as written", sources::BUILTINS),
         ("Bottom-up evaluation", model::BUILTINS),
         ("Linking", linking::BUILTINS),
+        ("Loading", loading::BUILTINS),
+        ("The host", host::BUILTINS),
     ]
 }
 
@@ -71,12 +75,15 @@ pub(crate) struct Environment {
     streams: Streams,
     /// Whether the commands that a program starts write to standard error.
     writes_to_errors: bool,
-    is_sandboxed: bool,
     flags: io::flags::Flags,
     clocks: io::system::Clocks,
 }
 
 impl Environment {
+    pub fn bytes(&self) -> usize {
+        self.globals.bytes()
+    }
+
     /// Marks the atoms and pooled terms that it holds.
     pub fn mark(&self, marks: &mut Marks) {
         self.globals.mark(marks);

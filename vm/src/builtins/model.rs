@@ -86,6 +86,6 @@ fn table_kind(machine: &mut Machine, [goal, kind]: [Cell; 2]) -> Outcome<bool> {
 fn in_model(machine: &mut Machine) -> Step {
     let [goal] = machine.args();
     let (id, args) = machine.named(atom::USER, goal)?;
-    machine.registers.0.iter_mut().zip(args).for_each(|(register, arg)| *register = arg);
+    machine.registers.load(args);
     machine.call_modelled(id)
 }

@@ -94,7 +94,7 @@ fn stated(machine: &mut Machine) -> Step {
     {
         let row = machine.terms.apply(atom::MINUS, &[Cell::small(holder.as_u32().into()), goal]);
         machine.terms.heap.bind(found, row);
-        machine.registers.0.iter_mut().zip(args).for_each(|(register, arg)| *register = arg);
+        machine.registers.load(args);
         return machine.select(holder);
     }
     in_general(machine, "$stated_any", [update, goal, found])

@@ -47,7 +47,7 @@ fn free_variables(
     let (mut bound, mut seen) = (vec![template], rustc_hash::FxHashSet::default());
     while let Some([variables, rest]) = inner.matching(caret) {
         if !seen.insert(inner) {
-            return Err(machine.simple_error("representation_error", "acyclic_term"));
+            return Err(machine.cyclic_error());
         }
         bound.push(variables);
         (module, inner) = machine.unqualified(module, rest)?;
@@ -57,7 +57,7 @@ fn free_variables(
         heap.variables(bound).into_iter().for_each(|variable| heap.bind(variable, Cell::NIL));
         heap.variables(inner)
     });
-    let inner = machine.terms.apply(atom::COLON, &[Cell::atom(module), inner]);
+    let inner = machine.terms.qualified(module, inner);
     Ok(machine.unify(goal, inner) && machine.unify_list(free, variables))
 }
 

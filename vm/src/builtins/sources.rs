@@ -25,7 +25,7 @@ fn definition(machine: &mut Machine, [goal, kind, call]: [Cell; 3]) -> Outcome<b
     let (owner, functor, meta) = (predicate.module, predicate.functor, predicate.meta.clone());
     let name = match predicate {
         it if it.is_foreign() => "foreign",
-        _ if owner == atom::SYSTEM || machine.terms.atoms.name(owner).starts_with('$') => "library",
+        _ if machine.is_library(owner) => "library",
         it if it.table.is_some() => "tabled",
         it if it.relation.is_ground() => "facts",
         _ => "rules",
@@ -41,8 +41,7 @@ fn definition(machine: &mut Machine, [goal, kind, call]: [Cell; 3]) -> Outcome<b
     } else {
         machine.terms.heap.compound(functor, args)
     };
-    let (name, goal) =
-        (machine.terms.atom(name), machine.terms.apply(atom::COLON, &[Cell::atom(owner), goal]));
+    let (name, goal) = (machine.terms.atom(name), machine.terms.qualified(owner, goal));
     Ok(machine.unify(kind, name) && machine.unify(call, goal))
 }
 

@@ -81,14 +81,12 @@ fn bound_tables(machine: &mut Machine, bounds: [Cell; 3]) -> Outcome<bool> {
 
 fn calls(machine: &mut Machine, [goal, calls]: [Cell; 2]) -> Outcome<bool> {
     let found = machine.tabled_calls(goal)?;
-    let list = machine.terms.list(found);
-    Ok(machine.unify(calls, list))
+    Ok(machine.unify_list(calls, found))
 }
 
 fn residuals(machine: &mut Machine, [goal, pairs]: [Cell; 2]) -> Outcome<bool> {
     let found = machine.residuals(goal)?;
-    let list = machine.terms.list(found);
-    Ok(machine.unify(pairs, list))
+    Ok(machine.unify_list(pairs, found))
 }
 
 fn rivals(machine: &mut Machine, [table, key, rivals]: [Cell; 3]) -> Outcome<bool> {

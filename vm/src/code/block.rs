@@ -6,15 +6,15 @@
 
 #![allow(unsafe_code)]
 
-use std::ops::{Index, IndexMut, Range};
+use std::ops::Range;
 use std::ptr::with_exposed_provenance;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use flora_format::object::{Place, REGISTERS};
+use flora_format::object::Place;
 
-use super::Op;
 use super::switch::{Shortcut, Switch};
+use super::{Op, Registers};
 use crate::program::PredicateId;
 use crate::term::Cell;
 
@@ -188,6 +188,15 @@ impl Block {
         self.info.is_asserted.store(is_asserted, Ordering::Relaxed);
     }
 
+    pub fn callees(&self) -> impl Iterator<Item = PredicateId> {
+        self.ops.iter().filter_map(|op| match *op {
+            Op::Call { link, .. }
+            | Op::Execute { link, .. }
+            | Op::DeallocateExecute { link, .. } => Some(link.get().predicate()),
+            _ => None,
+        })
+    }
+
     pub fn constants(&self) -> &[Cell] {
         &self.info.constants
     }
@@ -254,47 +263,5 @@ impl Link {
     /// Sends the next call to the linker.
     pub fn unlink(&self) {
         self.set(Pc(Pinned::new(&self.stub).0));
-    }
-}
-
-/// The stored code's registers, and two for the translator.
-const FILE: usize = REGISTERS + 2;
-
-/// A register's number, known to be in range.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct R(u16);
-
-impl R {
-    pub const SCRATCH: [R; 2] = [R(REGISTERS as u16), R(REGISTERS as u16 + 1)];
-
-    pub fn new(number: usize) -> R {
-        assert!(number < REGISTERS);
-        R(number as u16)
-    }
-}
-
-pub struct Registers(pub [Cell; FILE]);
-
-impl Registers {
-    pub fn new() -> Registers {
-        Registers([Cell::NIL; FILE])
-    }
-}
-
-impl Index<R> for Registers {
-    type Output = Cell;
-
-    #[inline(always)]
-    fn index(&self, R(number): R) -> &Cell {
-        // SAFETY: every `R` is below `FILE`.
-        unsafe { self.0.get_unchecked(number as usize) }
-    }
-}
-
-impl IndexMut<R> for Registers {
-    #[inline(always)]
-    fn index_mut(&mut self, R(number): R) -> &mut Cell {
-        // SAFETY: every `R` is below `FILE`.
-        unsafe { self.0.get_unchecked_mut(number as usize) }
     }
 }

@@ -3,7 +3,6 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use flora_format::object::MAX_ARITY;
 use rustc_hash::FxHashMap;
 
 use super::value::Variables;
@@ -45,9 +44,7 @@ impl Machine {
     /// Defines a predicate of `user`, which every module can call. It may replace a foreign one.
     pub fn define_foreign(&mut self, foreign: Foreign) -> Outcome<()> {
         let arity = foreign.inputs.saturating_add(foreign.outputs);
-        if arity > MAX_ARITY {
-            return Err(self.simple_error("representation_error", "max_procedure_arity"));
-        }
+        self.require_arity(arity)?;
         let functor = self.terms.functor(&foreign.name, arity);
         let id = self.program.predicate(atom::USER, functor);
         if self.program[id].relation.len() > 0 || self.program[id].dynamic {

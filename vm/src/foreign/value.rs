@@ -188,7 +188,7 @@ impl Machine {
         for &term in terms.iter().filter(|term| matches!(term.deref().view(), View::Compound(..))) {
             let size = self.terms.heap.tree_size(term);
             if size > MAX_DEPTH && !self.terms.heap.is_acyclic(term) {
-                return Err(self.simple_error("representation_error", "acyclic_term"));
+                return Err(self.cyclic_error());
             }
             self.require_room(size.saturating_mul(size_of::<Value>() / size_of::<Cell>()))?;
         }

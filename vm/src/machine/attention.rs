@@ -3,85 +3,28 @@
 //! All of it hangs on one comparison per call, of the heap's top with a limit. Whoever wants
 //! attention sets that limit to zero.
 
+use super::signal::Shared;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 
-use super::{Activity, Bag, Exception, Machine, Outcome, Settings};
+use super::{Activity, Bag, Machine, Outcome, Settings};
 use crate::program::PredicateId;
-use crate::term::{Addr, Cell, Heap, Undo, atom};
+use crate::term::{Addr, Cell, Heap, Undo};
 
 const CELL: usize = size_of::<Cell>();
 /// The heap grows by at least this many cells between collections.
 const NURSERY: usize = 1 << 18;
 /// The stores grow by at least this many bytes between reviews.
-const REVIEW_STEP: usize = 4 << 20;
-
-/// A reason to stop a running query.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Signal {
-    Interrupt = 1,
-    Timeout = 2,
-    /// A timeout that nothing catches.
-    FinalTimeout = 3,
-    /// An interrupt that nothing catches.
-    FinalInterrupt = 4,
-}
-
-/// In place of a signal: the host is to be asked for one.
-const POLL: u8 = u8::MAX;
-
-#[derive(Default)]
-struct Shared {
-    heap_limit: AtomicUsize,
-    signal: AtomicU8,
-    wants_sample: AtomicBool,
-}
-
-/// Stops a machine from another thread, or from a signal handler.
-#[derive(Clone)]
-pub struct Interrupter(Arc<Shared>);
-
-impl Interrupter {
-    /// The query's next call raises an error.
-    pub fn send(&self, signal: Signal) {
-        self.0.signal.store(signal as u8, Ordering::SeqCst);
-        self.request_attention();
-    }
-
-    /// The query's next call adds a sample to its [profile](Machine::start_profile).
-    pub fn request_sample(&self) {
-        self.0.wants_sample.store(true, Ordering::SeqCst);
-        self.request_attention();
-    }
-
-    /// The query's next call [polls](crate::Host::poll) the host.
-    pub fn request_poll(&self) {
-        let _ = self.0.signal.compare_exchange(0, POLL, Ordering::SeqCst, Ordering::SeqCst);
-        self.request_attention();
-    }
-
-    pub(super) fn request_attention(&self) {
-        self.0.heap_limit.store(0, Ordering::SeqCst);
-    }
-
-    pub(crate) fn is_pending(&self) -> bool {
-        !matches!(self.0.signal.load(Ordering::SeqCst), 0 | POLL)
-    }
-
-    /// Takes back a signal that has not been noticed, and says whether there was one.
-    pub fn withdraw(&self, signal: Signal) -> bool {
-        self.0.signal.compare_exchange(signal as u8, 0, Ordering::SeqCst, Ordering::SeqCst).is_ok()
-    }
-}
+pub(super) const REVIEW_STEP: usize = 4 << 20;
 
 pub struct Attention {
-    shared: Arc<Shared>,
+    pub(super) shared: Arc<Shared>,
     settings: Settings,
     collect_at: Addr,
     /// The bytes of the program, the tables and the pool at the last review.
     stored: usize,
     /// How many bytes they may grow by before the next.
-    allowance: isize,
+    pub(super) allowance: isize,
     /// The size of the pool at which it is swept.
     sweep_at: usize,
     /// Whether the exception in flight must end the query.
@@ -127,10 +70,6 @@ impl Machine {
         self.attention.settings.keeps_sources = true;
     }
 
-    pub fn interrupter(&self) -> Interrupter {
-        Interrupter(self.attention.shared.clone())
-    }
-
     #[inline(always)]
     pub(crate) fn needs_attention(&self) -> bool {
         self.terms.heap.top.bits() >= self.attention.shared.heap_limit.load(Ordering::Relaxed)
@@ -149,6 +88,12 @@ impl Machine {
         if self.attention.allowance < 0 {
             self.attention.request();
         }
+    }
+
+    /// As [`charge`](Self::charge), for an entry with its places in the indexes.
+    #[inline(always)]
+    pub(crate) fn charge_row(&mut self, arity: usize) {
+        self.charge(arity * 16 + 32);
     }
 
     /// Says that the heap has no garbage from `start` on. If that is most of it, collecting can wait.
@@ -190,12 +135,12 @@ impl Machine {
         if fits { Ok(()) } else { Err(self.out_of("memory")) }
     }
 
-    fn stack_bytes(&self) -> usize {
+    pub(super) fn stack_bytes(&self) -> usize {
         (self.terms.heap.used() + self.terms.heap.trail.len() * 2 + self.stacks.cells()) * CELL
     }
 
     /// The bytes in use, as of the last review.
-    pub fn memory_used(&self) -> usize {
+    pub(super) fn memory_used(&self) -> usize {
         self.stack_bytes() + self.attention.stored
     }
 
@@ -245,37 +190,6 @@ impl Machine {
         Err(self.exhausted("memory", table.map(|id| ("table", id))))
     }
 
-    /// Raises the error for a signal, if one has come. Unlike `attend`, it may be called anywhere.
-    #[inline]
-    pub(crate) fn heed_signal(&mut self) -> Outcome<()> {
-        if self.attention.shared.signal.load(Ordering::SeqCst) == 0 {
-            Ok(())
-        } else {
-            self.take_signal()
-        }
-    }
-
-    #[cold]
-    fn take_signal(&mut self) -> Outcome<()> {
-        const INTERRUPT: u8 = Signal::Interrupt as u8;
-        const FINAL_INTERRUPT: u8 = Signal::FinalInterrupt as u8;
-        let signal = match self.attention.shared.signal.swap(0, Ordering::SeqCst) {
-            POLL => self.host.poll().map_or(0, |signal| signal as u8),
-            signal => signal,
-        };
-        match signal {
-            0 => Ok(()),
-            signal @ (INTERRUPT | FINAL_INTERRUPT) => {
-                self.attention.is_fatal = signal == FINAL_INTERRUPT;
-                Err(self.system_error("interrupted"))
-            }
-            signal => {
-                self.attention.is_fatal = signal == Signal::FinalTimeout as u8;
-                Err(self.out_of("time"))
-            }
-        }
-    }
-
     /// Frees what it can of the stores, measures them, and sets the next review.
     fn review(&mut self, arity: usize, sweep_pool: bool) {
         self.sweep_stores();
@@ -286,7 +200,12 @@ impl Machine {
         }
         self.drop_cut_solutions();
         let bags: usize = self.bags.iter().map(Bag::bytes).sum();
-        let stored = self.program.bytes() + self.tables.bytes() + self.pool_bytes() + bags;
+        let stored = self.program.bytes()
+            + self.tables.bytes()
+            + self.pool_bytes()
+            + bags
+            + self.environment.bytes()
+            + self.journal.bytes();
         self.attention.stored = stored;
         let memory = self.attention.settings.memory;
         let spare = memory.saturating_sub(self.memory_used()) / 2 + memory / 64;
@@ -295,40 +214,5 @@ impl Machine {
         if sweep_pool {
             self.attention.sweep_at = self.pool_bytes() + step;
         }
-    }
-
-    #[cold]
-    fn out_of(&mut self, resource: &str) -> Exception {
-        self.exhausted(resource, self.greatest_consumer())
-    }
-
-    /// `error(resource_error(Resource), Kind(Goal))`, with the most general goal of a predicate.
-    fn exhausted(&mut self, resource: &str, culprit: Option<(&str, PredicateId)>) -> Exception {
-        // Once this is caught, what was measured no longer holds.
-        self.attention.allowance = -1;
-        let culprit = match culprit {
-            None => self.terms.heap.variable(),
-            Some((kind, id)) => {
-                let (goal, _) = self.terms.heap.skeleton(self.program[id].functor);
-                let goal = self.as_written(goal);
-                self.terms.build(kind, &[goal])
-            }
-        };
-        let resource = self.terms.atom(resource);
-        let formal = self.terms.build("resource_error", &[resource]);
-        Exception(self.terms.apply(atom::ERROR, &[formal, culprit]))
-    }
-
-    /// What has grown most: the `table`, the `clauses` or the `stacks` of a predicate.
-    fn greatest_consumer(&self) -> Option<(&'static str, PredicateId)> {
-        let tables = self.tables.bytes_by_predicate().map(|(id, bytes)| (bytes, "table", id));
-        let dynamic = self.program.iter().filter(|(_, predicate)| predicate.dynamic);
-        let clauses = dynamic.map(|(id, predicate)| (predicate.relation.bytes(), "clauses", id));
-        let bags: usize = self.bags.iter().map(Bag::bytes).sum();
-        let stacks = self.busiest_predicate().map(|id| (self.stack_bytes() + bags, "stacks", id));
-        // A store is to blame only if it is a fair share of all.
-        let share = self.memory_used().max(REVIEW_STEP) / 8;
-        let stores = tables.chain(clauses).filter(|&(bytes, ..)| bytes >= share);
-        stores.chain(stacks).max().map(|(_, kind, id)| (kind, id))
     }
 }

@@ -1,7 +1,6 @@
 //! Calling a goal that is a term. Control constructs are run in place, with frames and choice
 //! points of the machine's own, so nothing is compiled.
 
-use flora_format::object::MAX_ARITY;
 use rustc_hash::FxHashMap;
 
 use super::{Frame, Machine, Outcome, Step};
@@ -66,9 +65,7 @@ pub fn call_n<const N: usize>(machine: &mut Machine) -> Step {
     let (module, goal) = machine.unqualified(atom::USER, args[0])?;
     let (functor, own) = machine.callable(goal)?;
     let arity = functor.arity() + N - 1;
-    if arity > MAX_ARITY {
-        return Err(machine.simple_error("representation_error", "max_procedure_arity"));
-    }
+    machine.require_arity(arity)?;
     let (functor, all) =
         (Functor::new(functor.name(), arity), own.chain(args[1..].iter().copied()));
     if is_connective(functor) || functor == CUT || functor == Functor::new(atom::COLON, 2) {
@@ -91,12 +88,12 @@ impl Machine {
             };
             (module, term) = (self.atom_arg(prefix)?, inner);
         }
-        Err(self.simple_error("representation_error", "acyclic_term"))
+        Err(self.cyclic_error())
     }
 
     #[inline]
     pub(crate) fn enter(&mut self, predicate: PredicateId, args: impl Iterator<Item = Cell>) -> Pc {
-        self.registers.0.iter_mut().zip(args).for_each(|(register, arg)| *register = arg);
+        self.registers.load(args);
         if self.needs_attention() {
             return self.enter_attentively(predicate);
         }
@@ -128,7 +125,7 @@ impl Machine {
                     if !std::mem::replace(&mut is_checked, true)
                         && !self.terms.heap.is_acyclic(term)
                     {
-                        return Err(self.simple_error("representation_error", "acyclic_term"));
+                        return Err(self.cyclic_error());
                     }
                     copy
                 }
@@ -209,7 +206,7 @@ impl Machine {
             return Err(self.existence_error("procedure", indicator));
         };
         let goal = self.terms.heap.compound(functor, self.registers.0.iter().copied());
-        self.registers.0[0] = self.terms.apply(atom::COLON, &[Cell::atom(module), goal]);
+        self.registers.0[0] = self.terms.qualified(module, goal);
         self.expect_relinking(predicate);
         Ok(hook)
     }

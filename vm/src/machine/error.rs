@@ -1,4 +1,4 @@
-//! Exceptions, ISO's error terms, and the place in the user's source that they belong to.
+//! Exceptions and warnings, and the place in the user's source that they belong to.
 
 use std::sync::Arc;
 
@@ -8,9 +8,8 @@ use flora_format::object::Place;
 
 use super::Machine;
 use crate::code::{Op, Pc};
-use crate::debugger::Goal;
 use crate::host::Warning;
-use crate::term::{Args, Atom, Cell, Functor, View, atom};
+use crate::term::{Cell, Functor, atom};
 
 const MOST_CALLERS: usize = 20;
 
@@ -159,6 +158,13 @@ impl Machine {
         }
     }
 
+    /// A source that is loaded again warns again.
+    pub(crate) fn forget_warnings_of(&mut self, source: Option<Arc<str>>) {
+        self.warned.retain(|(origin, _)| {
+            origin.as_ref().is_none_or(|it| Some(&it.source) != source.as_ref())
+        });
+    }
+
     #[cold]
     pub(super) fn reject_operand(&mut self, term: Cell, pc: Pc) -> Outcome<bool> {
         if term.is_var() {
@@ -166,96 +172,5 @@ impl Machine {
         }
         self.warn_once("not_a_number", term, pc);
         Ok(false)
-    }
-
-    /// `error(Formal, _)`.
-    #[cold]
-    pub(crate) fn error(&mut self, formal: Cell) -> Exception {
-        Exception(self.terms.heap.compound(Functor::new(atom::ERROR, 2), [formal]))
-    }
-
-    /// `error(Kind(Words…, Culprits…), _)`.
-    #[cold]
-    fn error_of(&mut self, kind: &str, words: &[&str], culprits: &[Cell]) -> Exception {
-        let mut args: Vec<Cell> = words.iter().map(|word| self.terms.atom(word)).collect();
-        args.extend(culprits.iter().map(|&culprit| self.as_written(culprit)));
-        let formal = self.terms.build(kind, &args);
-        self.error(formal)
-    }
-
-    /// A culprit that has a name of the compiler's becomes an atom, with the user's spelling.
-    #[cold]
-    pub(crate) fn as_written(&mut self, culprit: Cell) -> Cell {
-        let named = match culprit.callable() {
-            Some((functor, args)) if functor == self.terms.functor("/", 2) => args.get(0),
-            _ => culprit,
-        };
-        let shown = match self.name_of(Goal(named)) {
-            // Only a negation gives a lifted goal a table.
-            name if name.starts_with("$private") => self.terms.build("tnot", &[culprit]),
-            name if name.contains('[') && name != "[]" => culprit,
-            _ => return culprit,
-        };
-        let arena = Bump::new();
-        let shown = self.excerpt(Goal(shown), &arena).term;
-        self.host
-            .spell(shown, self.caller().as_ref())
-            .map_or(culprit, |text| self.terms.atom(&text))
-    }
-
-    pub(crate) fn instantiation_error(&mut self) -> Exception {
-        self.error_of("instantiation_error", &[], &[])
-    }
-
-    pub(crate) fn type_error(&mut self, expected: &str, culprit: Cell) -> Exception {
-        self.error_of("type_error", &[expected], &[culprit])
-    }
-
-    pub(crate) fn domain_error(&mut self, domain: &str, culprit: Cell) -> Exception {
-        self.error_of("domain_error", &[domain], &[culprit])
-    }
-
-    pub(crate) fn existence_error(&mut self, kind: &str, culprit: Cell) -> Exception {
-        self.error_of("existence_error", &[kind], &[culprit])
-    }
-
-    pub(crate) fn permission_error(
-        &mut self,
-        action: &str,
-        kind: &str,
-        culprit: Cell,
-    ) -> Exception {
-        self.error_of("permission_error", &[action, kind], &[culprit])
-    }
-
-    /// An error such as `representation_error(max_arity)`.
-    pub(crate) fn simple_error(&mut self, kind: &str, what: &str) -> Exception {
-        self.error_of(kind, &[what], &[])
-    }
-
-    pub(crate) fn system_error(&mut self, reason: &str) -> Exception {
-        self.simple_error("system_error", reason)
-    }
-
-    /// The error for a term that is not of the `expected` type, or is not bound at all.
-    pub(crate) fn expected(&mut self, expected: &str, term: Cell) -> Exception {
-        if term.deref().is_var() {
-            self.instantiation_error()
-        } else {
-            self.type_error(expected, term)
-        }
-    }
-
-    #[inline]
-    pub(crate) fn callable(&mut self, term: Cell) -> Outcome<(Functor, Args)> {
-        term.callable().ok_or_else(|| self.expected("callable", term))
-    }
-
-    #[inline]
-    pub(crate) fn atom_arg(&mut self, term: Cell) -> Outcome<Atom> {
-        match term.view() {
-            View::Atom(atom) => Ok(atom),
-            _ => Err(self.expected("atom", term)),
-        }
     }
 }

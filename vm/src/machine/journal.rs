@@ -63,9 +63,6 @@ impl Journal {
     pub fn commit(&mut self, kept: usize) -> bool {
         let had_any = self.changes.len() > kept;
         self.changes.truncate(kept);
-        if kept == 0 {
-            self.confirmed.clear();
-        }
         self.release_places();
         self.recount();
         had_any
@@ -83,6 +80,10 @@ impl Journal {
         marks.cells(facts.flat_map(|(_, words, _)| words).copied());
     }
 
+    pub fn bytes(&self) -> usize {
+        self.changes.len() * size_of::<Change>() + self.confirmed.len() * size_of::<(Fact, u64)>()
+    }
+
     pub fn held(&self, predicate: PredicateId) -> u32 {
         self.held.get(&predicate).copied().unwrap_or(0)
     }
@@ -90,6 +91,7 @@ impl Journal {
     fn release_places(&mut self) {
         if self.changes.is_empty() {
             self.held.clear();
+            self.confirmed.clear();
         }
     }
 

@@ -4,17 +4,22 @@ mod alarm;
 mod attention;
 mod call;
 mod catch;
+mod clauses;
 mod collect;
 mod distinct;
 mod error;
+mod exhaustion;
 mod findall;
+mod iso_errors;
 mod journal;
 mod ports;
 mod profile;
 mod query;
 mod run;
+mod sandbox;
 mod select;
 mod serve;
+mod signal;
 mod stacks;
 mod sweep;
 mod wake;
@@ -24,9 +29,9 @@ use std::sync::Arc;
 use flora_format::text::Syntax;
 use rustc_hash::FxHashSet;
 
-pub use attention::{Interrupter, Signal};
 pub(crate) use call::{call_n, prunes_continuation};
 pub(crate) use catch::{CATCH_EXIT, catch};
+pub(crate) use clauses::{clause, fact, retract, row, statement};
 pub use distinct::DistinctQuery;
 pub use error::{Exception, Origin, Outcome};
 pub(crate) use findall::{Bag, COLLECT, count, findall};
@@ -34,8 +39,7 @@ pub(crate) use journal::Effect;
 pub use profile::{Activity, Indicator, MemoryUse, TableUse};
 pub use query::{Query, Truth};
 pub(crate) use run::FAIL;
-pub(crate) use select::{clause, fact, retract, row, statement};
-pub(crate) use serve::VARIABLE_RULES;
+pub use signal::{Interrupter, Signal};
 pub(crate) use stacks::{Choice, Frame, Layout, Stacks};
 
 use crate::builtins::{self, Environment};
@@ -96,6 +100,7 @@ pub struct Machine {
     /// The calls that it was raised under, if those are wanted.
     backtrace: Option<Vec<Origin>>,
     is_rethrowing: bool,
+    is_sandboxed: bool,
     /// Where to go on, when the loop has stopped only to make way for the other.
     switching_at: Option<Pc>,
     pub(crate) tracing: ports::Tracing,
@@ -139,6 +144,7 @@ impl Machine {
             thrown_at: None,
             backtrace: None,
             is_rethrowing: false,
+            is_sandboxed: false,
             switching_at: None,
             tracing: ports::Tracing::default(),
             profile: None,
@@ -164,27 +170,6 @@ impl Machine {
         &self.syntax
     }
 
-    /// The names and arities of the predicates that a module can call.
-    pub fn visible_predicates(&self, module: &str) -> impl Iterator<Item = (&str, usize)> {
-        let is_global =
-            move |it| it == atom::USER || it == atom::SYSTEM || self.terms.atoms.name(it) == module;
-        let all = self.program.iter().map(|(_, predicate)| predicate);
-        let own = all
-            .filter(move |p| p.is_defined() && !p.private && (p.exported || is_global(p.module)));
-        let functors =
-            own.map(|predicate| predicate.functor).chain(self.program.autoloaded.keys().copied());
-        functors.map(|functor| (self.terms.atoms.name(functor.name()), functor.arity()))
-    }
-
-    pub fn is_in_library(&mut self, name: &str, arity: usize) -> bool {
-        let functor = self.terms.functor(name, arity);
-        self.program.autoloaded.contains_key(&functor)
-            || self
-                .program
-                .find(atom::SYSTEM, functor)
-                .is_some_and(|id| self.program[id].is_defined())
-    }
-
     /// The first `N` arguments of the call, dereferenced.
     #[inline(always)]
     pub(crate) fn args<const N: usize>(&self) -> [Cell; N] {
@@ -206,6 +191,6 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn store(&mut self, terms: &mut [Cell]) -> Outcome<()> {
         let outcome = self.terms.store(terms, &mut self.numbering);
-        outcome.map_err(|_| self.simple_error("representation_error", "acyclic_term"))
+        outcome.map_err(|_| self.cyclic_error())
     }
 }

@@ -12,7 +12,7 @@ use super::{Choice, Frame, Machine, Origin, Outcome, Step};
 use crate::code::{LinkRef, Op, Pc};
 use crate::debugger::{Call, Debugger, Goal, Port, Ticket};
 use crate::program::PredicateId;
-use crate::term::{Cell, atom};
+use crate::term::Cell;
 
 #[derive(Default)]
 pub(crate) struct Tracing {
@@ -125,8 +125,7 @@ impl Machine {
     }
 
     fn is_called_by_library(&self, callee: PredicateId) -> bool {
-        let module = self.program[callee].module;
-        module == atom::SYSTEM || self.terms.atoms.name(module).starts_with('$')
+        self.is_library(self.program[callee].module)
     }
 
     /// The next call of `callee` as a term only goes on with the present one.

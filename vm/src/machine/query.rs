@@ -148,7 +148,7 @@ impl Machine {
         self.terms.heap.assign(self.terms.heap.root(Root::Residue), goals);
         self.push_frame(&DESCRIBED, [], std::iter::empty());
         let goal = self.terms.build("$residual_goals", &[variables, goals]);
-        let goal = self.terms.apply(atom::COLON, &[Cell::atom(atom::SYSTEM), goal]);
+        let goal = self.terms.qualified(atom::SYSTEM, goal);
         Some(self.call(goal))
     }
 
@@ -180,6 +180,9 @@ impl Machine {
         self.is_rethrowing = false;
         self.thrown_at = None;
         self.end_goals();
+        if self.queries() == 0 {
+            self.forget_unused_predicates();
+        }
     }
 
     fn end_goals(&mut self) {
@@ -189,7 +192,7 @@ impl Machine {
     }
 
     /// How many queries are open.
-    fn queries(&self) -> usize {
+    pub(crate) fn queries(&self) -> usize {
         self.callers.len()
     }
 
@@ -204,8 +207,7 @@ impl Machine {
         self.last_calls = [self.callers.pop().unwrap_or(Pc::of(&FAIL)); 2];
         if self.queries() == 0 {
             self.end_goals();
-            let retired = std::mem::take(&mut self.program.retired_names);
-            self.program.free_names.extend(retired);
+            self.program.free_retired_names();
         }
     }
 }

@@ -276,8 +276,7 @@ impl Machine {
                         .matching::<2>(atom::COLON)
                         .is_none_or(|[module, _]| !module.is_atom())
                     {
-                        reg!(term) =
-                            self.terms.apply(atom::COLON, &[Cell::atom(module), reg!(term)]);
+                        reg!(term) = self.terms.qualified(module, reg!(term));
                     }
                 }
                 Op::Builtin(_, builtin) => {

@@ -1,44 +1,22 @@
-//! Calling a predicate through an index, and reading or retracting its clauses the same way.
+//! Calling a predicate through an index.
 
 use smallvec::SmallVec;
 
-use super::{Choice, FAIL, Machine, Outcome, Step};
+use super::{Choice, FAIL, Machine, Step};
 use crate::code::{Op, Pc};
 use crate::program::{Body, Cursor, PredicateId, Probe, by_arity};
-use crate::term::{Atom, Cell, atom};
+use crate::term::Cell;
 
 /// A choice point here has the predicate, the entry to try, a cursor, and then the registers.
 const FIXED: usize = 7;
 
 static NEXT_ROW: Op = Op::Control(Machine::next_row);
 static NEXT_ENTRY: Op = Op::Control(|machine| Ok(machine.retry(0, Machine::run_entry)));
-static NEXT_CLAUSE: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_clause)));
-static NEXT_RETRACTION: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::retract_clause)));
-static NEXT_STATEMENT: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_statement)));
-static NEXT_FACT: Op = Op::Control(|machine| Ok(machine.retry(1, Machine::match_row)));
 
-/// Keeps an entry in its place while hooks decide whether it is retracted.
-static HOLD_ENTRY: Op = Op::Control(|machine| {
-    machine.pop_choice();
-    machine.fail()
-});
-
-/// Its frame has the predicate and the entry.
-static RETRACT_HELD: Op = Op::Return(|machine| {
-    let (frame, choice) = (machine.stacks.frame, machine.stacks.choice);
-    let [id, entry] = frame.terms().map(|cell| cell.int() as u32);
-    if choice.resumes_at(&HOLD_ENTRY) && choice.frame() == frame {
-        machine.pop_choice();
-    }
-    machine.stacks.pop_frame();
-    let success = machine.retract_entry(PredicateId::from_u32(id), entry);
-    Ok(machine.proceed_if(success))
-});
-
-type Visit = fn(&mut Machine, PredicateId, u32) -> Pc;
+pub(super) type Visit = fn(&mut Machine, PredicateId, u32) -> Pc;
 
 #[inline(always)]
-fn packed(predicate: PredicateId, entry: u32, cursor: Cursor) -> [Cell; FIXED] {
+pub(super) fn packed(predicate: PredicateId, entry: u32, cursor: Cursor) -> [Cell; FIXED] {
     let Cursor { index, keyed, wild, limit, time } = cursor;
     let [a, b, c, d, e, f] = [predicate.as_u32(), entry, index, keyed, wild, limit].map(i64::from);
     [a, b, c, d, e, f, time as i64].map(Cell::small)
@@ -53,11 +31,9 @@ fn unpacked(choice: Choice) -> (PredicateId, u32, Cursor) {
 
 /// The predicate whose relation a choice point is going through, and how many entries it sees.
 pub(super) fn entries_in_use(choice: Choice) -> Option<(PredicateId, u32)> {
-    let alternatives =
-        [&NEXT_ROW, &NEXT_ENTRY, &NEXT_CLAUSE, &NEXT_RETRACTION, &NEXT_FACT, &NEXT_STATEMENT];
-    alternatives
+    [&NEXT_ROW, &NEXT_ENTRY]
         .into_iter()
-        .chain([&HOLD_ENTRY])
+        .chain(super::clauses::ALTERNATIVES)
         .any(|op| choice.resumes_at(op))
         .then(|| unpacked(choice))
         .map(|(id, _, cursor)| (id, cursor.limit))
@@ -88,7 +64,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn open_cursor(&mut self, id: PredicateId, arity: usize) -> (Probe, Cursor) {
+    pub(super) fn open_cursor(&mut self, id: PredicateId, arity: usize) -> (Probe, Cursor) {
         let probe = Probe::of(&mut self.registers.0[..arity], &self.terms);
         self.note_call(id, probe);
         (probe, self.program[id].relation.open(&probe, &self.registers.0[..arity]))
@@ -199,7 +175,7 @@ impl Machine {
 
     /// Visits the first candidate. If there is a second, `retry` finds `extra` registers saved too.
     #[inline(always)]
-    fn first_entry(
+    pub(super) fn first_entry(
         &mut self,
         id: PredicateId,
         mut cursor: Cursor,
@@ -218,7 +194,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn retry(&mut self, extra: usize, visit: Visit) -> Pc {
+    pub(super) fn retry(&mut self, extra: usize, visit: Visit) -> Pc {
         let choice = self.stacks.choice;
         let (id, entry, mut cursor) = unpacked(choice);
         let arity = self.program[id].relation.arity();
@@ -251,136 +227,9 @@ impl Machine {
         }
     }
 
-    fn match_head(&mut self, id: PredicateId, entry: u32) -> bool {
+    pub(super) fn match_head(&mut self, id: PredicateId, entry: u32) -> bool {
         let (args, words) =
             (self.registers.0.iter().copied(), self.program[id].relation.words(entry));
         self.terms.heap.unify_stored(args, words, &mut self.instances)
     }
-
-    /// The register after the head's arguments has the body.
-    fn match_clause(&mut self, id: PredicateId, entry: u32) -> Pc {
-        let relation = &self.program[id].relation;
-        let wanted = self.registers.0[relation.arity()];
-        let stored = match relation.body(entry) {
-            Body::Clause(clause) => clause.source,
-            &Body::Term(stored) => Some(stored),
-            Body::Fact => Some(Cell::atom(atom::TRUE)),
-        };
-        let success = stored.is_some_and(|stored| {
-            self.match_head(id, entry) && {
-                let body = self.terms.heap.instantiate(stored, &mut self.instances);
-                self.unify(body, wanted)
-            }
-        });
-        self.proceed_if(success)
-    }
-
-    /// The register after the head's arguments takes a copy of the fact that the match leaves alone.
-    fn match_row(&mut self, id: PredicateId, entry: u32) -> Pc {
-        let predicate = &self.program[id];
-        let (fact, args) = self.terms.heap.skeleton(predicate.functor);
-        let (relation, heap) = (&predicate.relation, &mut self.terms.heap);
-        let success = relation.is_fact(entry)
-            && heap.unify_stored(args, relation.words(entry), &mut self.instances)
-            && heap.unify(fact, self.registers.0[relation.arity()])
-            && self.match_head(id, entry);
-        self.proceed_if(success)
-    }
-
-    /// The register after the head's arguments takes the entry's clauses.
-    fn match_statement(&mut self, id: PredicateId, entry: u32) -> Pc {
-        let clauses = self.written_clauses(id, entry);
-        let success = self.unify(clauses, self.registers.0[self.program[id].relation.arity()]);
-        self.proceed_if(success)
-    }
-
-    fn retract_clause(&mut self, id: PredicateId, entry: u32) -> Pc {
-        let next = self.match_clause(id, entry);
-        if next != Pc::of(&FAIL) && self.terms.heap.has_attributed() {
-            return self.retract_after_hooks(id, entry);
-        }
-        if next == Pc::of(&FAIL) || self.retract_entry(id, entry) { next } else { Pc::of(&FAIL) }
-    }
-
-    #[cold]
-    fn retract_after_hooks(&mut self, id: PredicateId, entry: u32) -> Pc {
-        let held =
-            packed(id, entry, Cursor { index: 0, keyed: 0, wild: 0, limit: entry + 1, time: 0 });
-        self.push_frame(&RETRACT_HELD, [held[0], held[1]], std::iter::empty());
-        self.push_choice(Pc::of(&HOLD_ENTRY), held, 0);
-        self.stacks.ret
-    }
-
-    /// Puts a head's arguments and then `body` in the registers, and gives the head's predicate.
-    fn load_pattern(&mut self, module: Atom, head: Cell, body: Cell) -> Outcome<PredicateId> {
-        let (id, args) = self.named(module, head)?;
-        if let Some([head, body]) = self.load_owner(id, [head, body])? {
-            return self.load_pattern(module, head, body);
-        }
-        if !body.is_var() {
-            self.callable(body)?;
-        }
-        self.registers
-            .0
-            .iter_mut()
-            .zip(args.chain([body]))
-            .for_each(|(register, arg)| *register = arg);
-        let id = self.owner(id);
-        if !self.program[id].dynamic && self.tables.current.is_some() {
-            self.program.observe(id);
-        }
-        Ok(id)
-    }
-}
-
-/// `clause/2`.
-pub fn clause(machine: &mut Machine) -> Step {
-    let [head, body] = machine.args();
-    let id = machine.load_pattern(atom::USER, head, body)?;
-    let predicate = &machine.program[id];
-    if !predicate.dynamic
-        && (predicate.native.is_some() || predicate.relation.clauses().next().is_some())
-    {
-        let indicator = machine.terms.indicator(predicate.functor);
-        return Err(machine.permission_error("access", "private_procedure", indicator));
-    }
-    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
-    Ok(machine.first_entry(id, cursor, &NEXT_CLAUSE, 1, Machine::match_clause))
-}
-
-/// `'$fact'/1`.
-pub fn fact(machine: &mut Machine) -> Step {
-    let [head] = machine.args();
-    let id = machine.load_pattern(atom::USER, head, Cell::atom(atom::TRUE))?;
-    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
-    Ok(machine.first_entry(id, cursor, &NEXT_CLAUSE, 1, Machine::match_clause))
-}
-
-/// `'$row'/2`.
-pub fn row(machine: &mut Machine) -> Step {
-    let [head, fact] = machine.args();
-    let id = machine.load_pattern(atom::USER, head, fact)?;
-    if machine.program[id].module == atom::SYSTEM {
-        return Err(machine.static_procedure(id));
-    }
-    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
-    Ok(machine.first_entry(id, cursor, &NEXT_FACT, 1, Machine::match_row))
-}
-
-/// `'$statements'/2`.
-pub fn statement(machine: &mut Machine) -> Step {
-    let [head, clauses] = machine.args();
-    let id = machine.load_pattern(atom::USER, head, clauses)?;
-    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
-    Ok(machine.first_entry(id, cursor, &NEXT_STATEMENT, 1, Machine::match_statement))
-}
-
-/// `retract/1`.
-pub fn retract(machine: &mut Machine) -> Step {
-    let [clause] = machine.args();
-    let (module, head, body) = machine.clause_parts(atom::USER, clause)?;
-    let id = machine.load_pattern(module, head, body)?;
-    machine.changeable(id)?;
-    let (_, cursor) = machine.open_cursor(id, machine.program[id].relation.arity());
-    Ok(machine.first_entry(id, cursor, &NEXT_RETRACTION, 1, Machine::retract_clause))
 }

@@ -4,10 +4,7 @@
 use super::Machine;
 use crate::code::{Op, Pc};
 use crate::program::PredicateId;
-use crate::term::{Cell, atom};
-
-/// The predicate that holds these rules. Its first argument is the predicate to serve.
-pub const VARIABLE_RULES: &str = "open[apply]";
+use crate::program::names::{VARIABLE_RULES, is_skeleton, is_wrapper};
 
 /// Its choice point has the goal.
 static SERVE: Op = Op::Control(|machine| {
@@ -24,14 +21,14 @@ impl Machine {
         let (module, functor) = (self.program[id].module, self.program[id].functor);
         let name = self.terms.atoms.name(functor.name());
         // They serve no wrapper, and the library knows the last arity of a skeleton.
-        let may_serve = name.starts_with("[apply/")
-            || !name.contains('[') && {
+        let may_serve = is_skeleton(name)
+            || !is_wrapper(name) && {
                 let rules = self.terms.functor(VARIABLE_RULES, functor.arity() + 1);
                 self.program.find(module, rules).is_some_and(|it| self.program[it].is_defined())
             };
         if may_serve && functor.arity() > 0 {
             let goal = self.terms.heap.compound(functor, self.registers.0.iter().copied());
-            let goal = self.terms.apply(atom::COLON, &[Cell::atom(module), goal]);
+            let goal = self.terms.qualified(module, goal);
             self.push_choice(Pc::of(&SERVE), [goal], 0);
             self.stacks.entry_choice = self.stacks.choice;
         }

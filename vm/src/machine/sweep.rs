@@ -22,7 +22,7 @@ impl Machine {
     }
 
     /// Only at a safe point.
-    pub(super) fn sweep_stores(&mut self) {
+    pub(crate) fn sweep_stores(&mut self) {
         let wasteful =
             self.program.iter().filter(|(_, predicate)| predicate.relation.is_mostly_removed());
         let wasteful: Vec<PredicateId> = wasteful.map(|(id, _)| id).collect();
@@ -68,6 +68,7 @@ impl Machine {
         self.journal.mark(&mut marks);
         self.tables.mark(&mut marks);
         self.environment.mark(&mut marks);
+        self.program.sweep_retired_names(&mut marks);
         self.terms.pool.sweep(marks, &mut self.terms.atoms);
     }
 }

@@ -113,7 +113,7 @@ impl Machine {
         if known.is_empty() || self.is_named_author(id, author) {
             self.tables.invalidate_readers_of(id, words);
         }
-        self.charge(words.len() * 16 + 32);
+        self.charge_row(words.len());
         true
     }
 
@@ -122,7 +122,7 @@ impl Machine {
     pub(crate) fn add_row(&mut self, id: PredicateId, words: &[Cell]) {
         self.program[id].relation.push(words, Body::Fact, false);
         self.tables.invalidate_readers_of(id, words);
-        self.charge(words.len() * 16 + 32);
+        self.charge_row(words.len());
     }
 
     /// Removes a fact from all areas, until backtracking.

@@ -1,5 +1,9 @@
 //! What a file says about its predicates, and taking that back when the file goes.
 
+use super::symbols::Names;
+use crate::machine::Outcome;
+use crate::tabling::TableOptions;
+use crate::term::Atom;
 use flora_format::object::{self, Declaration};
 
 use super::PredicateId;
@@ -73,5 +77,50 @@ impl Machine {
                 Property::Tabled => predicate.table = None,
             }
         }
+    }
+}
+
+impl Machine {
+    pub(super) fn declare(
+        &mut self,
+        declaration: &Declaration,
+        module: Atom,
+        names: &mut Names<'_>,
+    ) -> Outcome<()> {
+        let changed = |machine: &mut Machine, predicate| {
+            let id = names.predicate(predicate);
+            machine.redefine(id);
+            id
+        };
+        match *declaration {
+            Declaration::Module(_) => {}
+            Declaration::ImportAll(other) => self.add_use(module, names.atom(other)),
+            Declaration::Export(predicate) => {
+                let id = changed(self, predicate);
+                self.program[id].exported = true;
+            }
+            Declaration::Import { predicate, from } => {
+                let id = changed(self, predicate);
+                self.program[id].imported_from = Some(names.atom(from));
+            }
+            Declaration::Meta { predicate, ref arguments } => {
+                let id = changed(self, predicate);
+                self.program[id].meta = arguments.as_slice().into();
+            }
+            Declaration::Dynamic(predicate) => self.make_dynamic(names.predicate(predicate))?,
+            Declaration::Restored(predicate) => self.restore(names.predicate(predicate)),
+            Declaration::Relation(predicate) => self.set_relation(names.predicate(predicate), true),
+            Declaration::Table { predicate, options } => {
+                let id = changed(self, predicate);
+                let options = names.stored(options, &mut self.terms);
+                self.program[id].table =
+                    Some(TableOptions::read(self, options, self.program[id].functor.arity())?);
+            }
+            Declaration::Operator { priority, kind, name } => {
+                let symbols = &names.object.symbols;
+                self.define_operator(priority, &symbols[kind], &symbols[name])?;
+            }
+        }
+        Ok(())
     }
 }

@@ -3,11 +3,12 @@
 //! Links are a cache. When a load or an update changes something that one rests on, all are
 //! dropped, and later calls make them again.
 
+use super::names::VARIABLE_RULES;
 use rustc_hash::FxHashSet;
 
 use super::{Body, PredicateId, Program};
 use crate::code::{Block, Candidate, Op, Pc, R, dispatch};
-use crate::machine::{Machine, VARIABLE_RULES};
+use crate::machine::Machine;
 use crate::model::Strategy;
 use crate::term::{Atom, atom};
 

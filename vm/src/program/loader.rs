@@ -1,24 +1,19 @@
 //! Adds a verified object to the program, and takes it out again.
 
+use super::symbols::Names;
 use std::sync::Arc;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
-use flora_format::object::{
-    self, Code, Declaration, Definition, Entry, Key, Node, NodeId, Object, Place, Symbol, Unpacked,
-    Verified, Word,
-};
-
-use rustc_hash::FxHashSet;
+use cranelift_entity::SecondaryMap;
+use flora_format::object::{self, Code, Declaration, Definition, Entry, Key, Place, Verified};
 
 use super::buried::{Buried, WrittenClause};
 use super::declarations::{Property, property};
 use super::predicate::Unit;
 use super::{Area, Body, Clause, PredicateId, UnitId};
-use crate::code::{Block, LinkRef, Linkage, translate};
+use crate::code::LinkRef;
 use crate::machine::{Machine, Origin, Outcome};
 use crate::model::Strategy;
-use crate::tabling::TableOptions;
-use crate::term::{Atom, Cell, Functor, Terms, atom};
+use crate::term::{Atom, Cell, Functor, atom};
 
 /// How an object is loaded.
 #[derive(Clone, Copy)]
@@ -49,99 +44,10 @@ pub struct LoadedGoal {
 /// What a unit keeps while some of its clauses wait for its goals.
 pub(super) struct Unfinished {
     pub atoms: Vec<Atom>,
-    predicates: Vec<(PredicateId, LinkRef)>,
+    pub predicates: Vec<(PredicateId, LinkRef)>,
     source: Option<Arc<str>>,
     /// The indexes of the definitions to come, the first last.
     waiting: Vec<usize>,
-}
-
-/// An object's names in the machine's terms.
-struct Names<'a> {
-    object: &'a Object,
-    atoms: Vec<Atom>,
-    /// Converted when first needed, as most are parts of rules that only their code stands for.
-    nodes: SecondaryMap<NodeId, Option<Cell>>,
-    predicates: Vec<(PredicateId, LinkRef)>,
-}
-
-impl Names<'_> {
-    fn atom(&self, symbol: Symbol) -> Atom {
-        self.atoms[symbol.index()]
-    }
-
-    fn predicate(&self, id: object::PredicateId) -> PredicateId {
-        self.predicates[id.index()].0
-    }
-
-    #[inline]
-    fn known(&self, word: Word) -> Result<Cell, NodeId> {
-        match word.unpack() {
-            Unpacked::Atom(symbol) => Ok(Cell::atom(self.atom(symbol))),
-            Unpacked::Int(value) => Ok(Cell::small(value.into())),
-            Unpacked::Var(number) => Ok(Cell::numbered(number as usize)),
-            Unpacked::Node(node) => self.nodes[node].ok_or(node),
-        }
-    }
-
-    #[inline]
-    fn stored(&mut self, word: Word, terms: &mut Terms) -> Cell {
-        self.known(word).unwrap_or_else(|node| self.convert(node, terms))
-    }
-
-    fn convert(&mut self, root: NodeId, terms: &mut Terms) -> Cell {
-        let (mut pending, mut words, mut last) = (vec![root], Vec::new(), Cell::NIL);
-        while let Some(&node) = pending.last() {
-            last = match &self.object.nodes[node] {
-                _ if let Some(word) = self.nodes[node] => word,
-                Node::Int(value) => terms.int(*value),
-                Node::Big(digits) => {
-                    terms.big(self.object.symbols[*digits].parse().unwrap_or_default())
-                }
-                Node::Float(value) => terms.float(*value),
-                Node::Compound(name, args) => {
-                    words.clear();
-                    for &arg in args {
-                        self.known(arg)
-                            .map_or_else(|node| pending.push(node), |word| words.push(word));
-                    }
-                    if words.len() < args.len() {
-                        continue;
-                    }
-                    terms.pool.compound(Functor::new(self.atom(*name), args.len()), &words)
-                }
-            };
-            self.nodes[node] = Some(last);
-            pending.pop();
-        }
-        last
-    }
-
-    fn is_rule(&self, clause: Word) -> bool {
-        let Unpacked::Node(node) = clause.unpack() else { return false };
-        matches!(&self.object.nodes[node], Node::Compound(name, args) if self.atom(*name) == atom::NECK && args.len() == 2)
-    }
-
-    fn translate(&mut self, code: &Code, source: Option<Arc<str>>, terms: &mut Terms) -> Block {
-        translate(code, source, &mut (self, terms))
-    }
-}
-
-impl Linkage for (&mut Names<'_>, &mut Terms) {
-    fn atom(&self, symbol: Symbol) -> Atom {
-        self.0.atom(symbol)
-    }
-
-    fn name(&self, symbol: Symbol) -> &str {
-        &self.0.object.symbols[symbol]
-    }
-
-    fn term(&mut self, word: Word) -> Cell {
-        self.0.stored(word, self.1)
-    }
-
-    fn link(&self, predicate: object::PredicateId) -> LinkRef {
-        self.0.predicates[predicate.index()].1
-    }
 }
 
 impl Machine {
@@ -162,24 +68,9 @@ impl Machine {
         let pool_before = self.pool_bytes();
         let mut names = self.names(object, module);
 
-        self.program.loads += 1;
-        let unit = UnitId(self.program.loads);
-        let predicates =
-            object.definitions.iter().map(|definition| names.predicate(definition.predicate));
-        let private_names = object.private.iter().map(|&symbol| names.atom(symbol)).collect();
-        let declared =
-            object.declarations.iter().filter_map(|(declaration, _)| property(declaration));
-        let declared = declared.map(|(id, property)| (names.predicate(id), property)).collect();
-        let predicates = predicates.collect();
         let source = how.source.map(Arc::from);
-        let contents = Unit {
-            predicates,
-            private_names,
-            declared,
-            source: source.clone(),
-            ..Unit::empty(area)
-        };
-        self.program.units.insert(unit, contents);
+        let unit =
+            self.add_unit(Unit { source: source.clone(), ..Unit::empty(area) }, module, &names);
 
         let mut load_all = || {
             for &(ref declaration, place) in &object.declarations {
@@ -218,6 +109,23 @@ impl Machine {
         let Names { atoms, predicates, .. } = names;
         self.put_aside(unit, Unfinished { atoms, predicates, source, waiting });
         Ok(loaded)
+    }
+
+    /// Notes all that must be taken back when the object goes.
+    fn add_unit(&mut self, mut unit: Unit, module: Atom, names: &Names<'_>) -> UnitId {
+        let object = names.object;
+        unit.predicates =
+            object.definitions.iter().map(|it| names.predicate(it.predicate)).collect();
+        unit.private_names = object.private.iter().map(|&symbol| names.atom(symbol)).collect();
+        for (declaration, _) in &object.declarations {
+            unit.declared.extend(property(declaration).map(|(id, it)| (names.predicate(id), it)));
+            if let Declaration::ImportAll(other) = *declaration {
+                unit.uses.push([module, names.atom(other)]);
+            }
+        }
+        self.program.loads += 1;
+        self.program.units.insert(UnitId(self.program.loads), unit);
+        UnitId(self.program.loads)
     }
 
     /// Loads the clauses of a unit's object that come once so many of its goals have run.
@@ -270,133 +178,9 @@ impl Machine {
         }
     }
 
-    /// Removes a unit's clauses. Goals that are running keep seeing them.
-    pub fn unload(&mut self, unit: UnitId) {
-        let Some(Unit { predicates, private_names, declared, pool_bytes, .. }) =
-            self.program.units.remove(&unit)
-        else {
-            return;
-        };
-        for id in predicates {
-            if self.program[id].private {
-                self.retire_private(id);
-            } else {
-                self.redefine(id);
-                self.tables.invalidate_readers(id);
-            }
-            let relation = &mut self.program[id].relation;
-            let had_hidden = relation.has_hidden();
-            relation.remove_unit(unit);
-            if had_hidden {
-                relation.hide_duplicates();
-            }
-            self.charge(self.program[id].relation.bytes());
-        }
-        self.undeclare(declared);
-        self.postpone_sweep(-pool_bytes);
-        self.program.retired_names.extend(private_names);
-    }
-
-    fn retire_private(&mut self, id: PredicateId) {
-        let predicate = &mut self.program[id];
-        predicate.link.unlink();
-        let dispatch = predicate.dispatch.take();
-        self.program.graveyard.extend(dispatch);
-        self.tables.invalidate_calls_of(self.hooks.holds);
-    }
-
     /// Unless it has been unloaded.
     pub fn area_of(&self, unit: UnitId) -> Option<Area> {
         self.program.units.get(&unit).map(|unit| unit.area)
-    }
-
-    /// Lets `module` call all that `other` exports.
-    pub fn use_module(&mut self, module: &str, other: &str) {
-        let [module, other] = [module, other].map(|name| self.terms.atoms.intern(name));
-        self.add_use(module, other);
-    }
-
-    /// Lets every module call an export of `module`, which the host loads at the first such call.
-    pub fn autoload(&mut self, name: &str, arity: usize, module: &str) {
-        let (functor, module) = (self.terms.functor(name, arity), self.terms.atoms.intern(module));
-        self.program.autoloaded.insert(functor, module);
-    }
-
-    /// Makes imports from `name` mean the library, which every module sees anyway.
-    pub fn provide_module(&mut self, name: &str) {
-        let module = self.terms.atoms.intern(name);
-        self.program.modules.entry(module).or_default().loaded = true;
-    }
-
-    fn add_use(&mut self, module: Atom, other: Atom) {
-        let uses = &mut self.program.modules.entry(module).or_default().uses;
-        if !uses.contains(&other) {
-            uses.push(other);
-            self.unlink_all();
-        }
-    }
-
-    fn names<'a>(&mut self, object: &'a Object, module: Atom) -> Names<'a> {
-        let mut atoms = self.terms.atoms.intern_all(&object.symbols);
-        for symbol in &object.private {
-            atoms[symbol.index()] = self.program.free_names.pop().unwrap_or_else(|| {
-                self.program.private_names += 1;
-                self.terms.atoms.intern(&format!("$private {}", self.program.private_names))
-            });
-        }
-        let private: FxHashSet<Symbol> = object.private.iter().copied().collect();
-        let predicates = object.predicates.values().map(|predicate| {
-            let module = predicate.module.map_or(module, |name| atoms[name.index()]);
-            let functor = Functor::new(atoms[predicate.name.index()], predicate.arity.into());
-            let id = self.program.predicate(module, functor);
-            self.program[id].private |= private.contains(&predicate.name);
-            (id, self.program[id].link.reference())
-        });
-        let predicates = predicates.collect();
-        Names { object, atoms, nodes: SecondaryMap::new(), predicates }
-    }
-
-    fn declare(
-        &mut self,
-        declaration: &Declaration,
-        module: Atom,
-        names: &mut Names<'_>,
-    ) -> Outcome<()> {
-        let changed = |machine: &mut Machine, predicate| {
-            let id = names.predicate(predicate);
-            machine.redefine(id);
-            id
-        };
-        match *declaration {
-            Declaration::Module(_) => {}
-            Declaration::ImportAll(other) => self.add_use(module, names.atom(other)),
-            Declaration::Export(predicate) => {
-                let id = changed(self, predicate);
-                self.program[id].exported = true;
-            }
-            Declaration::Import { predicate, from } => {
-                let id = changed(self, predicate);
-                self.program[id].imported_from = Some(names.atom(from));
-            }
-            Declaration::Meta { predicate, ref arguments } => {
-                let id = changed(self, predicate);
-                self.program[id].meta = arguments.as_slice().into();
-            }
-            Declaration::Dynamic(predicate) => self.make_dynamic(names.predicate(predicate))?,
-            Declaration::Restored(predicate) => self.restore(names.predicate(predicate)),
-            Declaration::Relation(predicate) => self.set_relation(names.predicate(predicate), true),
-            Declaration::Table { predicate, options } => {
-                let id = changed(self, predicate);
-                let options = names.stored(options, &mut self.terms);
-                self.program[id].table =
-                    Some(TableOptions::read(self, options, self.program[id].functor.arity())?);
-            }
-            Declaration::Operator { priority, kind, name } => {
-                let symbols = &names.object.symbols;
-                self.define_operator(priority, &symbols[kind], &symbols[name])?;
-            }
-        }
-        Ok(())
     }
 
     fn define(
@@ -504,33 +288,5 @@ impl Machine {
             source: lifted.or(source_term.filter(|_| is_exact)),
         };
         self.program[id].relation.push(&words, Body::Clause(Arc::new(clause)), false);
-    }
-
-    /// Has the host compile `Head :- Body`, to be run in `module`, unless it is huge as a tree.
-    pub(super) fn compile(
-        &mut self,
-        module: Atom,
-        head: Cell,
-        body: Cell,
-        origin: Option<(Arc<str>, Place)>,
-    ) -> Outcome<Option<Block>> {
-        const MOST_SUBTERMS: usize = 100_000;
-        let clause = self.terms.apply(atom::NECK, &[head, body]);
-        let arena = bumpalo::Bump::new();
-        let tree = self.terms.export(clause, &arena, &mut Vec::new());
-        if tree.subterms().nth(MOST_SUBTERMS).is_some() {
-            return Ok(None);
-        }
-        let object =
-            self.host.compile_clause(&arena, tree).map_err(|reason| self.system_error(&reason))?;
-        let Some([Entry::Code(code)]) =
-            object.definitions.first().map(|definition| &definition.entries[..])
-        else {
-            return Err(self.system_error("the host compiled a clause to no code"));
-        };
-        let (source, place) = origin.unzip();
-        let code =
-            Code { places: place.map(|place| (0, place)).into_iter().collect(), ..code.clone() };
-        Ok(Some(self.names(&object, module).translate(&code, source, &mut self.terms)))
     }
 }

@@ -3,12 +3,17 @@
 mod areas;
 mod buried;
 mod declarations;
+mod forget;
 mod index;
 mod linker;
 mod loader;
+mod modules;
+pub mod names;
 mod predicate;
 mod relation;
 mod snapshot;
+mod symbols;
+mod unload;
 mod update;
 
 pub use areas::{Area, Author};

@@ -1,5 +1,6 @@
 //! What a dynamic area holds, as the clauses and directives that would state it again.
 
+use super::names::is_wrapper;
 use bumpalo::Bump;
 use flora_format::{Offset, Term};
 
@@ -84,7 +85,7 @@ impl Machine {
 
         let mut directives = Vec::new();
         // One that has been emptied must not become unknown. The library declares its own hook.
-        let is_emptied = predicate.relation.len() == 0 && !name.contains('[');
+        let is_emptied = predicate.relation.len() == 0 && !is_wrapper(name);
         let is_dynamic = predicate.dynamic && (!predicate.has_areas || is_emptied);
         if is_dynamic && area == Area::Dynamic && (name, arity) != ("library_directory", 1) {
             let is_own = predicate.has_areas

@@ -1,8 +1,10 @@
 //! Adding and removing the clauses of dynamic predicates.
 
+use crate::code::Block;
+use flora_format::object::{Code, Entry};
 use std::sync::Arc;
 
-use flora_format::object::{MAX_ARITY, Place};
+use flora_format::object::Place;
 use smallvec::SmallVec;
 
 use super::{Body, Clause, PredicateId};
@@ -33,9 +35,7 @@ impl Machine {
     pub(crate) fn named(&mut self, module: Atom, head: Cell) -> Outcome<(PredicateId, Args)> {
         let (module, head) = self.unqualified(module, head)?;
         let (functor, args) = self.callable(head)?;
-        if functor.arity() > MAX_ARITY {
-            return Err(self.simple_error("representation_error", "max_procedure_arity"));
-        }
+        self.require_arity(functor.arity())?;
         Ok((self.program.predicate(module, functor), args))
     }
 
@@ -105,7 +105,7 @@ impl Machine {
             self.changeable(id)?;
         }
         if self.program[id].module != module && body != Cell::atom(atom::TRUE) {
-            body = self.terms.apply(atom::COLON, &[Cell::atom(module), body]);
+            body = self.terms.qualified(module, body);
         }
         self.make_dynamic(id)?;
         self.add_clause(id, head, body, end, None)
@@ -155,7 +155,7 @@ impl Machine {
         };
         self.program[id].relation.push(&words, body, end == End::Front);
         self.tables.invalidate_readers_of(id, &words);
-        self.charge(words.len() * 16 + 32);
+        self.charge_row(words.len());
         Ok(())
     }
 
@@ -174,5 +174,35 @@ impl Machine {
         {
             self.compact_relations([id]);
         }
+    }
+}
+
+impl Machine {
+    /// Has the host compile `Head :- Body`, to be run in `module`, unless it is huge as a tree.
+    fn compile(
+        &mut self,
+        module: Atom,
+        head: Cell,
+        body: Cell,
+        origin: Option<(Arc<str>, Place)>,
+    ) -> Outcome<Option<Block>> {
+        const MOST_SUBTERMS: usize = 100_000;
+        let clause = self.terms.apply(atom::NECK, &[head, body]);
+        let arena = bumpalo::Bump::new();
+        let tree = self.terms.export(clause, &arena, &mut Vec::new());
+        if tree.subterms().nth(MOST_SUBTERMS).is_some() {
+            return Ok(None);
+        }
+        let object =
+            self.host.compile_clause(&arena, tree).map_err(|reason| self.system_error(&reason))?;
+        let Some([Entry::Code(code)]) =
+            object.definitions.first().map(|definition| &definition.entries[..])
+        else {
+            return Err(self.system_error("the host compiled a clause to no code"));
+        };
+        let (source, place) = origin.unzip();
+        let code =
+            Code { places: place.map(|place| (0, place)).into_iter().collect(), ..code.clone() };
+        Ok(Some(self.names(&object, module).translate(&code, source, &mut self.terms)))
     }
 }

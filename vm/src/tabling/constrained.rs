@@ -93,7 +93,7 @@ impl Machine {
         let goal = self.table_goal(TableId::from_cell(self.stacks.frame.slot(1).get()), None);
         let culprit = self.as_written(goal);
         let check = self.terms.build("$require_unconstrained", &[variables, culprit]);
-        let check = self.terms.apply(atom::COLON, &[Cell::atom(atom::SYSTEM), check]);
+        let check = self.terms.qualified(atom::SYSTEM, check);
         Some(self.call(check))
     }
 }

@@ -7,7 +7,7 @@ use super::well_founded::Value;
 use crate::machine::{Machine, Step};
 use crate::model::Strategy;
 use crate::program::{PredicateId, Relation};
-use crate::term::{Cell, atom};
+use crate::term::Cell;
 
 fn most_general(arity: usize) -> Vec<Cell> {
     (0..arity).map(Cell::numbered).collect()
@@ -80,9 +80,8 @@ impl Machine {
             options.is_modelled
                 || self.program.strategy == Strategy::BottomUp
                     && !(predicate.derived
-                        || predicate.module == atom::SYSTEM
-                        || options.drops_answers())
-                    && !self.terms.atoms.name(predicate.module).starts_with('$')
+                        || options.drops_answers()
+                        || self.is_library(predicate.module))
         })
     }
 
@@ -92,7 +91,7 @@ impl Machine {
         let args = self.registers.0[..functor.arity()].to_vec();
         let Some(id) = self.tables.model(predicate, functor.arity()) else {
             let goal = self.terms.heap.compound(functor, args);
-            let goal = self.terms.apply(atom::COLON, &[Cell::atom(module), goal]);
+            let goal = self.terms.qualified(module, goal);
             let goal = self.terms.build("$build_model", &[goal]);
             return self.call(goal);
         };

@@ -9,7 +9,7 @@ use super::table::Literal;
 use crate::code::{Op, Pc};
 use crate::machine::{Machine, Step};
 use crate::program::PredicateId;
-use crate::term::{Cell, Nesting, atom};
+use crate::term::{Cell, Nesting};
 
 /// Its frame has the arguments of a call, and those of the more general call made in its place.
 static NARROW: Op = Op::Return(|machine| {
@@ -61,8 +61,7 @@ impl Machine {
             self.push_frame(&RESTRAIN, [Cell::count(depth)], std::iter::empty());
         }
         if let Some((column, mode)) = options.best {
-            let mode =
-                self.terms.apply(atom::COLON, &[Cell::atom(self.program[predicate].module), mode]);
+            let mode = self.terms.qualified(self.program[predicate].module, mode);
             self.keep_only_best(table, column, mode);
         }
         Ok(next)

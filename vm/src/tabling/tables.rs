@@ -163,6 +163,11 @@ impl Tables {
         **calls = Calls { tuples, tables: live.into_iter().map(PackedOption::from).collect() };
     }
 
+    /// Only with no query open.
+    pub fn clear(&mut self) {
+        *self = Tables { bounds: self.bounds.take(), ..Tables::default() };
+    }
+
     pub fn suspended_code(&self) -> impl Iterator<Item = Pc> {
         self.schedule.returns.iter().copied()
     }

@@ -209,6 +209,10 @@ impl Marks {
         self.atoms.insert(atom.number() as usize);
     }
 
+    pub fn has_atom(&self, atom: Atom) -> bool {
+        self.atoms.contains(atom.number() as usize)
+    }
+
     /// Marks what any words mention. Pointers that lead elsewhere than the pool are passed over.
     pub fn cells(&mut self, cells: impl IntoIterator<Item = Cell>) {
         for cell in cells {

@@ -45,6 +45,11 @@ impl Terms {
         self.heap.compound(Functor::new(name, args.len()), args.iter().copied())
     }
 
+    /// `Module:Term`.
+    pub fn qualified(&mut self, module: Atom, term: Cell) -> Cell {
+        self.apply(atom::COLON, &[Cell::atom(module), term])
+    }
+
     pub fn list(&mut self, items: impl IntoIterator<Item = Cell>) -> Cell {
         self.heap.list(items, Cell::NIL)
     }

@@ -1,5 +1,6 @@
 //! What a program can set: flags, operators and character conversions.
 
+use flora_format::text::OperatorError;
 use std::collections::BTreeMap;
 
 use flora_format::text::{DoubleQuotes, OperatorKind};
@@ -135,8 +136,7 @@ fn flags(machine: &mut Machine, [flag, pairs]: [Cell; 2]) -> Outcome<bool> {
         let name = machine.terms.atom(name);
         all.push(machine.terms.apply(atom::MINUS, &[name, value]));
     }
-    let list = machine.terms.list(all);
-    Ok(machine.unify(pairs, list))
+    Ok(machine.unify_list(pairs, all))
 }
 
 fn priority_of(term: Cell) -> Option<u16> {
@@ -227,4 +227,24 @@ fn conversions(machine: &mut Machine, [from, to, pairs]: [Cell; 3]) -> Outcome<b
     }
     let pattern = machine.terms.apply(atom::MINUS, &[from, to]);
     Ok(unify_matches(machine, pattern, all, pairs))
+}
+
+impl Machine {
+    /// `op/3` for one name.
+    pub fn define_operator(&mut self, priority: u16, kind: &str, name: &str) -> Outcome<()> {
+        let Some(kind) = OperatorKind::from_name(kind) else {
+            let culprit = self.terms.atom(kind);
+            return Err(self.domain_error("operator_specifier", culprit));
+        };
+        self.syntax.operators.define(priority, kind, name).map_err(|error| {
+            let name = self.terms.atom(name);
+            match error {
+                OperatorError::Priority => {
+                    self.domain_error("operator_priority", Cell::small(priority.into()))
+                }
+                OperatorError::Comma => self.permission_error("modify", "operator", name),
+                _ => self.permission_error("create", "operator", name),
+            }
+        })
+    }
 }

@@ -1,4 +1,4 @@
-//! All that differs between Unix and other systems.
+//! What the built-ins do differently on Unix and on other systems.
 
 use std::process::{Command, ExitStatus};
 use std::time::Duration;

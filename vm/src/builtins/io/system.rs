@@ -59,26 +59,6 @@ impl Clocks {
     }
 }
 
-impl Machine {
-    /// From now on, programs cannot reach files, processes or the environment.
-    pub fn sandbox(&mut self) {
-        self.environment.is_sandboxed = true;
-    }
-
-    pub fn is_sandboxed(&self) -> bool {
-        self.environment.is_sandboxed
-    }
-
-    /// Each way out of the machine starts with this.
-    pub fn leave_sandbox_for(&mut self, what: &str) -> Outcome<()> {
-        if !self.is_sandboxed() {
-            return Ok(());
-        }
-        let what = self.terms.atom(what);
-        Err(self.permission_error("leave", "sandbox", what))
-    }
-}
-
 fn cputime(machine: &mut Machine, [seconds]: [Cell; 1]) -> Outcome<bool> {
     let time = machine.terms.float(machine.environment.clocks.processor().as_secs_f64());
     Ok(machine.unify(seconds, time))

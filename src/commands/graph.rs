@@ -1,14 +1,20 @@
 //! `flora graph`.
 
+use flora_format::Term;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use bumpalo::Bump;
+use flora_format::text::{Syntax, read_term};
+
+use super::exit_status;
+use super::flags::{DataFlags, EngineFlags, last_language};
 use crate::engine::Console;
-use crate::run::{DataFlags, EngineFlags, exit_status, last_language, stop_on_ctrl_c};
+use crate::interrupt::stop_on_ctrl_c;
 use crate::writing::replace_file;
-use crate::{Engine, EngineOptions, Error, Value};
+use crate::{Engine, EngineOptions, Error, MAX_DEPTH, Report, Value};
 
 const MOST_BOXES: usize = 150;
 
@@ -58,7 +64,21 @@ impl Graph {
         exit_status(self.draw().map(|()| ExitCode::SUCCESS))
     }
 
+    fn format(&self) -> Result<Format, Report> {
+        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
+        match (self.format, extension.map(str::to_lowercase).as_deref()) {
+            (Some(format), _) => Ok(format),
+            (None, Some("dot" | "gv")) => Ok(Format::Dot),
+            (None, Some(other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "eps"))) => {
+                Err(Report::error(format!("a picture cannot be written as `.{other}`"))
+                    .with_hint("write `.svg` or `.dot`, and convert that"))
+            }
+            (None, _) => Ok(Format::Svg),
+        }
+    }
+
     fn draw(self) -> Result<(), Error> {
+        let format = self.format()?;
         let mut options = EngineOptions { hides_file_answers: true, ..self.engine.into() };
         let most = options.limit.take().unwrap_or(MOST_BOXES);
         let mut engine =
@@ -71,11 +91,7 @@ impl Graph {
             (Some(object), _) => engine.object_picture(&object, self.depth, most)?,
             (None, class) => engine.class_picture(class.as_ref(), most)?,
         };
-        let extension = self.output.as_ref().and_then(|path| path.extension());
-        let is_dot = self
-            .format
-            .map_or(extension.is_some_and(|it| it == "dot" || it == "gv"), |it| it == Format::Dot);
-        let text = if is_dot { picture.to_dot() } else { picture.to_svg() };
+        let text = if format == Format::Dot { picture.to_dot() } else { picture.to_svg() };
         match &self.output {
             Some(path) => Ok(replace_file(path, |out| out.write_all(text.as_bytes()))?),
             None => Ok(io::stdout().write_all(text.as_bytes())?),
@@ -88,19 +104,22 @@ fn named(text: &str) -> Value {
     let is_term = text.starts_with('\'')
         || text.ends_with(')')
         || text.parse::<i64>().is_ok_and(|it| it.to_string() == text);
-    let mut engine = Engine::with_options(
-        EngineOptions::default(),
-        Arc::new(Console { hears_rejections: true }),
-    );
-    engine.set_language(crate::Language::Prolog);
-    let read = is_term.then(|| {
-        let mut answers = engine
-            .query(
-                "catch(term_to_atom(Term, Text), _, fail), ground(Term)",
-                &[("Text", text.into())],
-            )
-            .ok()?;
-        answers.next()?.ok()?.values.pop()
-    });
-    read.flatten().unwrap_or_else(|| text.into())
+    let arena = Bump::new();
+    let read = read_term(text, &arena, &Syntax::default()).ok().map(|clause| clause.term);
+    let is_small = |term: &Term<'_>| term.subterms().nth(MAX_DEPTH).is_none();
+    read.filter(|term| is_term && is_small(term)).and_then(value).unwrap_or_else(|| text.into())
+}
+
+fn value(term: Term<'_>) -> Option<Value> {
+    Some(match term {
+        Term::Var(_) => return None,
+        Term::Atom(name, _) => name.into(),
+        Term::Int(number) => number.into(),
+        Term::Big(digits) => Value::Big(digits.parse().ok()?),
+        Term::Float(number) => number.into(),
+        Term::Compound(compound) => {
+            let args = compound.args.iter().copied().map(value).collect::<Option<_>>()?;
+            Value::Compound(compound.name.into(), args)
+        }
+    })
 }

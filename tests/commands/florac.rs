@@ -1,64 +1,13 @@
 //! `florac`, run as a user runs it.
 
 use std::fs;
-use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use insta::assert_snapshot;
-use tempfile::TempDir;
+
+use crate::Folder;
 
 const STAFF: &str = "mary[age->31].\nX:adult :- X[age->A], A >= 18.\n";
-
-/// A folder of files to compile.
-struct Folder(TempDir);
-
-impl Folder {
-    fn with<Contents: AsRef<[u8]>>(files: &[(&str, Contents)]) -> Self {
-        let folder = Folder(TempDir::new().unwrap());
-        for (name, contents) in files {
-            folder.write(name, contents);
-        }
-        folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), contents).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    fn names_in(&self, folder: &str) -> Vec<String> {
-        let entries = fs::read_dir(self.path(folder)).unwrap();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-
-    fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_florac"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
-        command
-    }
-
-    /// Runs `florac`, checks its status, and gives its output: standard error if it is to fail.
-    #[track_caller]
-    fn check(&self, arguments: &str, status: i32) -> String {
-        let output = self.command(arguments).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|b| String::from_utf8(b).unwrap());
-        assert_eq!(output.status.code(), Some(status), "florac {arguments}\n{err}");
-        let (wanted, other) = if status == 0 { (out, err) } else { (err, out) };
-        assert_eq!(other, "", "florac {arguments}");
-        wanted
-    }
-}
 
 #[test]
 fn f_logic_gives_a_listing_and_an_object_and_prolog_only_an_object() {

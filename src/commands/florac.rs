@@ -1,30 +1,101 @@
-//! What `florac` does: compiling files to `.P` and `.O`, or printing either.
+//! `florac`: compiles files to `.P` and `.O`, or prints either.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use flora_compiler::{Compiler, Language, is_generated};
+use clap::{Parser, ValueEnum};
+use flora_compiler::{Compiler, Language, Options};
 use flora_format::object::Object;
 
+use crate::module_path::ModulePath;
 use crate::report::Report;
 use crate::source::{OBJECT_EXTENSION, SourceFile, is_object, read_object};
-use crate::writing::{draft, folder_of, unwritable};
+use crate::writing::{folder_of, write_compiled};
 
 const WRONG_USAGE: u8 = 2;
 
+const EXAMPLES: &str = "\
+Examples:
+  florac staff.flr                 Write staff.P and staff.O beside the source
+  florac -o build -I lib *.flr     Write into build/, and seek modules in lib/ too
+  florac --emit p staff.flr        Show the Prolog that F-logic becomes
+  florac --emit asm staff.O        Show the bytecode of an object
+
+Exit status: 0 compiled, 1 a file has an error, 2 wrong usage.";
+
+/// Compiles F-logic, PathLP, Datalog and Prolog to Flora's bytecode.
+#[derive(Parser)]
+#[command(name = "florac", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Arguments {
+    /// Sources (.flr, .ppl, .dl, .dfl, .fchr) give a .P and a .O file; Prolog (.P, .pl) gives a .O file
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+
+    /// Write into this folder, not beside each source
+    #[arg(short, value_name = "DIR", conflicts_with = "emit")]
+    output: Option<PathBuf>,
+
+    /// Print the Prolog (p) or the bytecode (asm), and write no files
+    #[arg(long, value_name = "FORM")]
+    emit: Option<Form>,
+
+    /// 1 compiles F-logic as if it had `:- eqlevel(1).`
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u8).range(..=1))]
+    eqlevel: u8,
+
+    /// Do not give each method a predicate of its own
+    #[arg(long)]
+    no_specialize: bool,
+
+    /// Do not share the unification of what clause heads have in common
+    #[arg(long)]
+    no_factor: bool,
+
+    /// Let PathLP's #exec run its command
+    #[arg(long)]
+    allow_exec: bool,
+
+    /// Seek modules and included files here, after the folder of the file that names them
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Form {
+    #[value(alias = "P")]
+    P,
+    Asm,
+}
+
+pub fn main() -> ExitCode {
+    let arguments: Arguments = super::parse(std::env::args_os());
+    let options = Options {
+        specialize: !arguments.no_specialize,
+        factor: !arguments.no_factor,
+        ..Options::default()
+    };
+    let output = match arguments.emit {
+        Some(Form::P) => Output::PrintProlog,
+        Some(Form::Asm) => Output::PrintBytecode,
+        None => Output::Files(arguments.output),
+    };
+    let base = ModulePath { folders: arguments.include }.compiler(arguments.allow_exec);
+    let compiler = Compiler { options, equality: arguments.eqlevel == 1, ..base };
+    Batch { compiler, output }.run(&arguments.files)
+}
+
 /// What to make of each file.
 #[derive(Clone, Debug)]
-pub enum Output {
+enum Output {
     /// Write files into this folder, or else beside their sources.
     Files(Option<PathBuf>),
     PrintProlog,
     PrintBytecode,
 }
 
-pub struct Batch {
+struct Batch {
     compiler: Compiler,
     output: Output,
 }
@@ -40,12 +111,8 @@ impl From<Report> for Reported {
 }
 
 impl Batch {
-    pub fn new(compiler: Compiler, output: Output) -> Self {
-        Batch { compiler, output }
-    }
-
     /// Handles every file, also after one has failed, and reports on standard error.
-    pub fn run(&self, files: &[PathBuf]) -> ExitCode {
+    fn run(&self, files: &[PathBuf]) -> ExitCode {
         if let Output::Files(folder) = &self.output
             && let Err(report) = check_distinct(files, folder.as_deref())
         {
@@ -69,7 +136,7 @@ impl Batch {
         let (object, listing) = self.compile(&file)?;
         Ok(match &self.output {
             Output::Files(folder) => {
-                write_files(&object_path(path, folder.as_deref()), &object, listing.as_deref())
+                write_compiled(&object_path(path, folder.as_deref()), &object, listing.as_deref())
             }
             Output::PrintProlog => print(&listing.unwrap_or_default()),
             Output::PrintBytecode => print(&object.disassemble()),
@@ -116,50 +183,6 @@ fn check_distinct(files: &[PathBuf], folder: Option<&Path>) -> Result<(), Report
         }
     }
     Ok(())
-}
-
-/// Writes an object and, beside it, its listing. Neither appears until both are complete.
-pub(crate) fn write_files(
-    object_path: &Path,
-    object: &Object,
-    listing: Option<&str>,
-) -> Result<(), Report> {
-    let (listing_path, encoded) =
-        (object_path.with_extension(Language::Prolog.name()), object.encode());
-    let mut files = vec![(object_path, encoded.as_slice())];
-    if let Some(listing) = listing {
-        check_replaceable(&listing_path)?;
-        files.push((&listing_path, listing.as_bytes()));
-    }
-    let folder = folder_of(object_path);
-    fs::create_dir_all(folder).map_err(|error| match error.kind() {
-        ErrorKind::AlreadyExists => unwritable(object_path, "its folder is a file"),
-        _ => unwritable(object_path, error),
-    })?;
-    let drafts = files.into_iter().map(|(path, bytes)| {
-        // The kind alone, as the whole error names a temporary file that the user never sees.
-        draft(folder, |out| out.write_all(bytes))
-            .map(|draft| (path, draft))
-            .map_err(|e| unwritable(path, e.kind()))
-    });
-    for (path, draft) in drafts.collect::<Result<Vec<_>, _>>()? {
-        draft.persist(path).map_err(|failure| unwritable(path, failure.error))?;
-    }
-    Ok(())
-}
-
-/// Refuses to lose a `.P` file that somebody wrote.
-fn check_replaceable(path: &Path) -> Result<(), Report> {
-    let mut start = Vec::new();
-    match File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start)) {
-        Ok(_) if is_generated(&start) => Ok(()),
-        Ok(_) => Err(unwritable(path, "a file that florac did not generate has that name")
-            .with_hint("rename one of the two files, or choose another folder with `-o`")),
-        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            Ok(())
-        }
-        Err(error) => Err(unwritable(path, error)),
-    }
 }
 
 fn print(text: &str) -> Result<(), Report> {

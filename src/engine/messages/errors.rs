@@ -1,25 +1,11 @@
-//! Run-time errors and warnings in words, with terms in the syntax of the user's file.
+//! Run-time errors in words.
 
-use flora_compiler::{Language, has_formula, spell_goal, write_goal};
+use flora_compiler::Language;
 use flora_format::Term;
-use flora_vm::{MAX_DEPTH, Machine};
+use flora_vm::MAX_DEPTH;
 
+use super::{Context, is_near};
 use crate::report::Report;
-
-/// A term is cut short after this many characters.
-const LONGEST_TERM: usize = 200;
-
-pub struct Context<'a> {
-    pub machine: &'a Machine,
-    pub language: Language,
-}
-
-fn clipped(text: String) -> String {
-    match text.char_indices().nth(LONGEST_TERM) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text,
-    }
-}
 
 /// An atom such as `zero_divisor`, as words.
 fn words(term: Term<'_>) -> String {
@@ -30,110 +16,11 @@ fn with_article(noun: String) -> String {
     format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
 }
 
-/// Whether so many edits of `name` could be a slip.
-pub fn is_near(name: &str, distance: usize) -> bool {
-    distance <= ((name.chars().count() + 1) / 3).min(3)
+fn atom(term: Term<'_>, name: &str) -> bool {
+    term.view() == Some((name, &[]))
 }
 
 impl Context<'_> {
-    pub fn value(&self, term: Term<'_>) -> String {
-        // A shared term may be far larger written out than in memory.
-        if term.subterms().nth(100 * LONGEST_TERM).is_some() {
-            return format!("{}(…)", term.view().map_or("", |(name, _)| name));
-        }
-        let mut text = String::new();
-        match term.view() {
-            _ if let Some(spelled) = self.language.spell_culprit(term) => text = spelled,
-            _ if has_formula(term) => write_goal(&mut text, term, &["_"; 64]),
-            Some(("/", &[Term::Atom(name, _), Term::Int(arity)])) => {
-                text = format!("{name}/{arity}")
-            }
-            _ => self.language.write_value(
-                &mut text,
-                term,
-                &["_"; 64],
-                &self.machine.syntax().operators,
-            ),
-        }
-        clipped(text)
-    }
-
-    /// A goal or a body, as it would be written.
-    pub fn formula(&self, goal: Term<'_>) -> String {
-        if goal.subterms().nth(100 * LONGEST_TERM).is_some() {
-            return self.value(goal);
-        }
-        let mut text = String::new();
-        self.language.write_goal(&mut text, goal, &self.machine.syntax().operators);
-        clipped(text)
-    }
-
-    pub fn goal(&self, goal: Term<'_>) -> String {
-        match goal.view() {
-            // The machine has had it spelled already.
-            Some((text, [])) => format!("`{}`", clipped(text.to_owned())),
-            _ => format!("`{}`", clipped(spell_goal(goal))),
-        }
-    }
-
-    /// A predicate, from its most general goal.
-    fn predicate(&self, goal: Term<'_>) -> String {
-        match goal.view() {
-            Some((name, args)) if !name.contains(['[', ':', '(']) => {
-                format!("`{name}/{}`", args.len())
-            }
-            _ => self.goal(goal),
-        }
-    }
-
-    pub fn warning(&self, term: Term<'_>) -> Report {
-        match term.view() {
-            Some(("not_a_number", &[value])) => Report::warning(format!(
-                "`{}` is not a number, so this goal fails for it",
-                self.value(value)
-            )),
-            Some(("not_summed", &[value])) => Report::warning(format!(
-                "`{}` is not a number, so the aggregate leaves it out",
-                self.value(value)
-            )),
-            Some(("unknown_predicate", &[name])) => Report::warning(format!(
-                "unknown predicate `{}`, so this goal fails",
-                self.value(name)
-            )),
-            Some(("subclass_cycle", &[class])) => Report::warning(format!(
-                "the class hierarchy has a cycle through `{}`",
-                self.value(class)
-            )),
-            Some(("competing_sources", &[sources])) if let &[goal, chosen, other] = sources.args() => {
-                let [chosen, other] = [chosen, other].map(|class| self.value(class));
-                let message = format!(
-                    "`{}` could be inherited from `{chosen}` or from `{other}`, and `{chosen}` is chosen",
-                    self.formula(goal)
-                );
-                Report::warning(message).with_hint("the source that comes first in the standard order wins")
-            }
-            Some(("not_drawn", &[goal])) => {
-                Report::warning(format!("a rule for `{}` needs more to be bound, so not all is drawn", self.value(goal)))
-            }
-            Some(("not_a_set", &[list])) => {
-                Report::warning(format!("the list `{}` has an item twice", self.value(list)))
-            }
-            Some(("has_variable", &[list])) => Report::warning(format!(
-                "the variable that is sought is in the list `{}` already",
-                self.value(list)
-            )),
-            Some(("list_length", [Term::Int(limit)])) => {
-                Report::warning(format!("an answer has a list of {limit} or more items")).with_hint(
-                    "`depth(list, N)` sets the limit; while `a(list)` is `failure`, such answers are dropped",
-                )
-            }
-            Some(("answer_depth", [Term::Int(limit)])) => {
-                Report::warning(format!("an answer is more than {limit} deep"))
-            }
-            _ => Report::warning(self.value(term)),
-        }
-    }
-
     /// For a ball that nothing caught.
     pub fn error(&self, ball: Term<'_>) -> Report {
         // A cyclic culprit makes the whole ball cyclic.
@@ -160,7 +47,16 @@ impl Context<'_> {
 
     /// The errors that say all without naming the built-in.
     fn special(&self, formal: Term<'_>, context: Term<'_>) -> Option<Report> {
-        let atom = |term: Term<'_>, name| term.view() == Some((name, &[]));
+        match formal.view()?.0 {
+            "instantiation_error" => self.unbound(formal, context),
+            "existence_error" | "not_exported" | "load_error" => self.missing(formal),
+            "permission_error" => self.forbidden(formal, context),
+            "resource_error" => self.exhausted(formal, context),
+            _ => self.beyond_iso(formal, context),
+        }
+    }
+
+    fn unbound(&self, formal: Term<'_>, context: Term<'_>) -> Option<Report> {
         Some(match formal.view()? {
             ("instantiation_error", []) if context.view().is_none() => {
                 Report::error("a variable is unbound where its value is needed")
@@ -174,6 +70,12 @@ impl Context<'_> {
                 "a term with a variable cannot be equated with another",
             )
             .with_hint("with equality, `:=:` rules and scalar methods must give ground values"),
+            _ => return None,
+        })
+    }
+
+    fn missing(&self, formal: Term<'_>) -> Option<Report> {
+        Some(match formal.view()? {
             ("existence_error", &[kind, name]) if atom(kind, "procedure") => {
                 let report = Report::error(format!("unknown predicate `{}`", self.value(name)));
                 report.with_hint(
@@ -186,6 +88,94 @@ impl Context<'_> {
                     "put its file beside the one that imports it, or name its folder with -I",
                 )
             }
+            ("not_exported", &[module, Term::Atom(signature, _)]) => Report::error(format!(
+                "the module `{}` does not export `{signature}`",
+                self.value(module)
+            ))
+            .with_hint("its `:- export` must list the same class, method, arrow and types"),
+            ("load_error", &[name]) => {
+                Report::error(format!("`{}` cannot be loaded", self.value(name)))
+            }
+            _ => return None,
+        })
+    }
+
+    fn forbidden(&self, formal: Term<'_>, context: Term<'_>) -> Option<Report> {
+        Some(match formal.view()? {
+            ("permission_error", &[action, kind, goal]) if atom(kind, "constrained_answer") => {
+                if atom(action, "table") {
+                    Report::error(format!("an answer of the tabled {} still depends on `{}`", self.goal(goal), self.formula(context)))
+                        .with_hint("a table holds no constraints: bind their variables first, or state them in the caller")
+                } else {
+                    Report::error(format!(
+                        "an answer still depends on `{}`, which values cannot show",
+                        self.formula(goal)
+                    ))
+                    .with_hint("bind its variables, or ask for answers as text")
+                }
+            }
+            ("permission_error", &[_, kind, goal]) if atom(kind, "constrained_goal") => {
+                Report::error(format!(
+                    "negating `{}` needs a table, but it has a constrained variable",
+                    self.formula(goal)
+                ))
+                .with_hint("bind the variable before the negation")
+            }
+            ("permission_error", &[_, kind, Term::Atom(what, _)]) if atom(kind, "sandbox") => {
+                Report::error(format!("the sandbox allows no access to {what}")).with_hint(
+                    "only what the command line or the host program loads is within reach",
+                )
+            }
+            ("permission_error", &[action, kind, goal]) if atom(kind, "incomplete_table") => {
+                if atom(action, "aggregate") {
+                    Report::error(format!("{} aggregates over its own answers", self.goal(goal)))
+                        .with_hint("an aggregate needs all the solutions of its goal before it can give a result")
+                } else {
+                    Report::error(format!("a cut, a condition or `\\+` needs all answers of {} while it is helping to find them", self.goal(goal)))
+                        .with_hint(format!("`{}` negates such a goal under the well-founded semantics", if self.language == Language::PathLp { "not" } else { "tnot" }))
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    fn exhausted(&self, formal: Term<'_>, context: Term<'_>) -> Option<Report> {
+        Some(match formal.view()? {
+            (
+                "resource_error",
+                &[Term::Atom(bound @ ("subgoal_depth" | "answer_depth" | "list_length"), _)],
+            ) => {
+                let flag = bound.split('_').next()?;
+                Report::error(format!("the {} is beyond its limit", bound.replace('_', " ")))
+                    .with_hint(format!(
+                        "`depth({flag}, N)` sets that, and `depth(a({flag}), Action)` what happens"
+                    ))
+            }
+            ("resource_error", &[resource])
+                if atom(resource, "memory") || atom(resource, "time") =>
+            {
+                let grown = match context.view() {
+                    Some(("table", &[goal])) => {
+                        format!("; the tables of {} grew most", self.predicate(goal))
+                    }
+                    Some(("clauses", &[goal])) => {
+                        format!("; the clauses of {} grew most", self.predicate(goal))
+                    }
+                    Some(("stacks", &[goal])) => {
+                        format!("; the calls of {} grew most", self.predicate(goal))
+                    }
+                    _ => String::new(),
+                };
+                let flag = if atom(resource, "time") { "--timeout" } else { "--memory" };
+                Report::error(format!("out of {}{grown}", words(resource)))
+                    .with_hint(format!("look for a recursion that does not end, or raise {flag}"))
+            }
+            _ => return None,
+        })
+    }
+
+    fn beyond_iso(&self, formal: Term<'_>, context: Term<'_>) -> Option<Report> {
+        Some(match formal.view()? {
             ("not_bottom_up", &[head, reason]) => self.refusal(head, reason)?,
             ("negates_trigger", []) => Report::error(
                 "this rule negates an inherited method, and bears on that same inheritance",
@@ -223,24 +213,9 @@ impl Context<'_> {
                 };
                 Report::error(format!("expected {wanted}, found `{}`", self.value(value)))
             }
-            (
-                "resource_error",
-                &[Term::Atom(bound @ ("subgoal_depth" | "answer_depth" | "list_length"), _)],
-            ) => {
-                let flag = bound.split('_').next()?;
-                Report::error(format!("the {} is beyond its limit", bound.replace('_', " ")))
-                    .with_hint(format!(
-                        "`depth({flag}, N)` sets that, and `depth(a({flag}), Action)` what happens"
-                    ))
-            }
             ("rule_in_update", &[update]) => {
                 Report::error(format!("rules in `{}` are not supported", self.value(update)))
             }
-            ("not_exported", &[module, Term::Atom(signature, _)]) => Report::error(format!(
-                "the module `{}` does not export `{signature}`",
-                self.value(module)
-            ))
-            .with_hint("its `:- export` must list the same class, method, arrow and types"),
             ("data_error", &[Term::Atom(message, _)]) => Report::error(message),
             ("foreign_error", &[Term::Atom(message, _)]) => {
                 Report::error(format!("in `{}`: {message}", self.value(context)))
@@ -248,61 +223,6 @@ impl Context<'_> {
             ("representation_error", [Term::Atom("value_depth", _)]) => Report::error(format!(
                 "a term is nested more than {MAX_DEPTH} deep, so it cannot be passed as a value"
             )),
-            ("load_error", &[name]) => {
-                Report::error(format!("`{}` cannot be loaded", self.value(name)))
-            }
-            ("permission_error", &[action, kind, goal]) if atom(kind, "constrained_answer") => {
-                if atom(action, "table") {
-                    Report::error(format!("an answer of the tabled {} still depends on `{}`", self.goal(goal), self.formula(context)))
-                        .with_hint("a table holds no constraints: bind their variables first, or state them in the caller")
-                } else {
-                    Report::error(format!(
-                        "an answer still depends on `{}`, which values cannot show",
-                        self.formula(goal)
-                    ))
-                    .with_hint("bind its variables, or ask for answers as text")
-                }
-            }
-            ("permission_error", &[_, kind, goal]) if atom(kind, "constrained_goal") => {
-                Report::error(format!(
-                    "negating `{}` needs a table, but it has a constrained variable",
-                    self.formula(goal)
-                ))
-                .with_hint("bind the variable before the negation")
-            }
-            ("permission_error", &[_, kind, Term::Atom(what, _)]) if atom(kind, "sandbox") => {
-                Report::error(format!("the sandbox allows no access to {what}")).with_hint(
-                    "only what the command line or the host program loads is within reach",
-                )
-            }
-            ("permission_error", &[action, kind, goal]) if atom(kind, "incomplete_table") => {
-                if atom(action, "aggregate") {
-                    Report::error(format!("{} aggregates over its own answers", self.goal(goal)))
-                        .with_hint("an aggregate needs all the solutions of its goal before it can give a result")
-                } else {
-                    Report::error(format!("a cut, a condition or `\\+` needs all answers of {} while it is helping to find them", self.goal(goal)))
-                        .with_hint(format!("`{}` negates such a goal under the well-founded semantics", if self.language == Language::PathLp { "not" } else { "tnot" }))
-                }
-            }
-            ("resource_error", &[resource])
-                if atom(resource, "memory") || atom(resource, "time") =>
-            {
-                let grown = match context.view() {
-                    Some(("table", &[goal])) => {
-                        format!("; the tables of {} grew most", self.predicate(goal))
-                    }
-                    Some(("clauses", &[goal])) => {
-                        format!("; the clauses of {} grew most", self.predicate(goal))
-                    }
-                    Some(("stacks", &[goal])) => {
-                        format!("; the calls of {} grew most", self.predicate(goal))
-                    }
-                    _ => String::new(),
-                };
-                let flag = if atom(resource, "time") { "--timeout" } else { "--memory" };
-                Report::error(format!("out of {}{grown}", words(resource)))
-                    .with_hint(format!("look for a recursion that does not end, or raise {flag}"))
-            }
             _ => return None,
         })
     }

@@ -1,13 +1,24 @@
-//! What all four commands can say about themselves.
+//! The four commands: their arguments, and what they do with them.
+
+mod flags;
+pub mod flora;
+pub mod florac;
+pub mod florarun;
+mod graph;
+mod manual_page;
+pub mod pathlp;
 
 use std::ffi::OsString;
 use std::io::Write;
+use std::process::ExitCode;
 
 use clap::{Arg, ArgAction, Parser, value_parser};
 use clap_complete::Shell;
 
+use crate::Error;
+
 /// As [`Parser::parse_from`], with the options `--completions` and `--man`, which end the process.
-pub fn parse<T: Parser>(words: impl IntoIterator<Item = OsString>) -> T {
+fn parse<T: Parser>(words: impl IntoIterator<Item = OsString>) -> T {
     let option = |name, help| Arg::new(name).long(name).help(help).exclusive(true);
     let completions = option("completions", "Print the completions for a shell");
     let mut command = T::command()
@@ -20,11 +31,23 @@ pub fn parse<T: Parser>(words: impl IntoIterator<Item = OsString>) -> T {
         let name = command.get_name().to_owned();
         clap_complete::generate(shell, &mut command, name, &mut text);
     } else if matches.get_flag("man") {
-        clap_mangen::Man::new(command).render(&mut text).expect("a vector takes any text");
+        manual_page::write(command, &mut text).expect("a vector takes any text");
     } else {
         return T::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     }
-    let written = std::io::stdout().write_all(&text).map_err(crate::Error::from);
-    let is_done = crate::run::exit_status(written.map(|()| std::process::ExitCode::SUCCESS));
-    std::process::exit(i32::from(is_done != std::process::ExitCode::SUCCESS))
+    let written = std::io::stdout().write_all(&text).map_err(Error::from);
+    let status = exit_status(written.map(|()| ExitCode::SUCCESS));
+    std::process::exit(i32::from(status != ExitCode::SUCCESS))
+}
+
+/// Prints the error, unless the listener has.
+fn exit_status(outcome: Result<ExitCode, Error>) -> ExitCode {
+    outcome.unwrap_or_else(|error| match error {
+        Error::Halted(status) => ExitCode::from(status as u8),
+        Error::Rejected(_) => ExitCode::FAILURE,
+        Error::Failed(report) => {
+            report.print();
+            ExitCode::FAILURE
+        }
+    })
 }
