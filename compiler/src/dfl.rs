@@ -13,7 +13,7 @@ use flora_format::{Offset, Term};
 use crate::clausal::{
     Grammar, Notation, Parsed, Parser, Text, declare_relations, defined_and_called,
 };
-use crate::language::Cues;
+use crate::front_end::Cues;
 use crate::logic::{
     Arrow, Atom, EQUALITY_ON, EQUATION, Formula, Program, Relation, Rule, SAME, Sentence,
 };

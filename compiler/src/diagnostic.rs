@@ -62,14 +62,14 @@ impl From<SyntaxError> for Diagnostic {
 
 /// All that one compilation has to say.
 #[derive(Clone, Debug, Default)]
-pub struct Diagnostics {
+pub(crate) struct Diagnostics {
     all: Vec<Diagnostic>,
     is_deaf: bool,
 }
 
 impl Diagnostics {
     /// It drops all that it is told, so the passes go on with the sentences that could be read.
-    pub(crate) fn deaf() -> Self {
+    pub fn deaf() -> Self {
         Diagnostics { all: Vec::new(), is_deaf: true }
     }
 

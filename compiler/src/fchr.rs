@@ -12,7 +12,7 @@ use bumpalo::Bump;
 use flora_format::{Offset, Term};
 
 use crate::clausal::{Grammar, Notation, Parsed, Parser, Text};
-use crate::language::Cues;
+use crate::front_end::Cues;
 use crate::logic::{Arrow, Atom, Formula, Program, Relation, Sentence};
 
 const MODE: &str = "mode[inheritance]";

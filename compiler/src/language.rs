@@ -4,12 +4,13 @@ use bumpalo::Bump;
 use flora_format::text::{Operators, write_variable_name};
 use flora_format::{Offset, Term};
 
-use crate::data::Unit;
 use crate::datalog::Datalog;
 use crate::dfl::Dfl;
 use crate::fchr::Fchr;
+use crate::front_end::{Cues, FrontEnd};
 use crate::prolog::Prolog;
-use crate::{Compiler, Diagnostics, Operator, flora, pathlp};
+use crate::terms::for_each_variable;
+use crate::{Operator, flora, pathlp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -125,7 +126,7 @@ impl Language {
 
     pub(crate) fn front_end(self) -> &'static dyn FrontEnd {
         match self {
-            Language::Flora => &Flora,
+            Language::Flora => &flora::Flora,
             Language::PathLp => &pathlp::PathLp,
             Language::Prolog => &Prolog,
             Language::Datalog => &Datalog,
@@ -135,23 +136,9 @@ impl Language {
     }
 }
 
-/// What stands before a name and tells its kind, for an editor's completion.
-#[derive(Clone, Copy, Debug)]
-pub struct Cues {
-    pub class: &'static [&'static str],
-    pub method: &'static [&'static str],
-    /// These announce a method only between square brackets.
-    pub method_in_frame: &'static [&'static str],
-}
-
-impl Cues {
-    pub(crate) const FRAMES: Cues =
-        Cues { class: &[":", "=>", "=>>"], method: &[], method_in_frame: &["[", ";", ","] };
-}
-
 /// `A`, `B` and so on, but `anonymous` for one that occurs once.
 pub fn variable_names(term: Term<'_>, anonymous: &str) -> Vec<String> {
-    let mut counts = vec![0_usize; term.variables().max().map_or(0, |last| last as usize + 1)];
+    let mut counts = for_each_variable(term, 0_usize);
     term.variables().for_each(|number| counts[number as usize] += 1);
     let (mut names, mut named) = (vec![anonymous.to_owned(); counts.len()], 0);
     for number in term.variables().map(|number| number as usize) {
@@ -177,105 +164,5 @@ impl Source<'_> {
     /// The operators that this text declares, and so brings to those that import from it.
     pub fn operators(self) -> Vec<Operator> {
         self.language.front_end().operators(self)
-    }
-}
-
-/// Lowers a language to a [`Unit`].
-pub(crate) trait FrontEnd {
-    fn program<'a>(
-        &self,
-        arena: &'a Bump,
-        source: Source<'a>,
-        compiler: &Compiler,
-        diagnostics: &mut Diagnostics,
-    ) -> Unit<'a>;
-
-    /// One query, with or without `?-` and its terminator, as `:- '$query'(Shown, Goal)`.
-    fn query<'a>(
-        &self,
-        arena: &'a Bump,
-        source: Source<'a>,
-        compiler: &Compiler,
-        diagnostics: &mut Diagnostics,
-    ) -> Unit<'a>;
-
-    fn operators(&self, _: Source<'_>) -> Vec<Operator> {
-        Vec::new()
-    }
-
-    fn write_value(
-        &self,
-        out: &mut String,
-        term: Term<'_>,
-        variables: &[&str],
-        operators: &Operators,
-    );
-
-    fn write_goal(&self, out: &mut String, goal: Term<'_>, variables: &[&str], _: &Operators);
-
-    /// A compiled goal for a message, where FLORA's spelling will not do.
-    fn spell_goal(&self, _: Term<'_>) -> Option<String> {
-        None
-    }
-
-    fn sentence_end(&self, text: &str) -> Option<usize>;
-
-    fn is_blank(&self, text: &str) -> bool;
-
-    fn terminator(&self) -> char {
-        '.'
-    }
-
-    fn has_built_ins(&self) -> bool {
-        true
-    }
-
-    fn cues(&self) -> Option<Cues> {
-        None
-    }
-}
-
-/// F-logic. Its operators are fixed.
-struct Flora;
-
-impl FrontEnd for Flora {
-    fn program<'a>(
-        &self,
-        arena: &'a Bump,
-        source: Source<'a>,
-        compiler: &Compiler,
-        diagnostics: &mut Diagnostics,
-    ) -> Unit<'a> {
-        flora::program(arena, source.text, compiler, diagnostics)
-    }
-
-    fn query<'a>(
-        &self,
-        arena: &'a Bump,
-        source: Source<'a>,
-        compiler: &Compiler,
-        diagnostics: &mut Diagnostics,
-    ) -> Unit<'a> {
-        flora::query(arena, source.text, compiler, diagnostics)
-    }
-
-    fn write_value(&self, out: &mut String, term: Term<'_>, variables: &[&str], _: &Operators) {
-        flora::write_value(out, term, variables);
-    }
-
-    fn write_goal(&self, out: &mut String, goal: Term<'_>, variables: &[&str], _: &Operators) {
-        flora::write_goal(out, goal, variables);
-    }
-
-    fn sentence_end(&self, text: &str) -> Option<usize> {
-        flora::sentence_end(text)
-    }
-
-    fn is_blank(&self, text: &str) -> bool {
-        flora::is_blank(text)
-    }
-
-    fn cues(&self) -> Option<Cues> {
-        Some(Cues::FRAMES)
     }
 }

@@ -11,24 +11,29 @@ mod dfl;
 mod diagnostic;
 mod fchr;
 mod flora;
+mod front_end;
 mod language;
 mod listing;
 mod logic;
 mod options;
 mod pathlp;
 mod prolog;
+mod span;
 mod survey;
+mod terms;
 
 pub use backend::compile_clause;
 pub use compiler::{
     Compiled, Compiler, GoalArguments, ImportedOperators, Included, ReadIncluded, RunCommand,
     names_variable,
 };
-pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub(crate) use diagnostic::Diagnostics;
+pub use diagnostic::{Diagnostic, Severity};
 pub use flora::{
     Callee, has_equality, has_formula, is_inner_goal, portray, spell_goal, uniform_goal, write_goal,
 };
-pub use language::{Cues, Language, Source, variable_names};
+pub use front_end::Cues;
+pub use language::{Language, Source, variable_names};
 pub use listing::is_generated;
 pub use logic::{Method, Outline, Stated};
 pub use options::Options;

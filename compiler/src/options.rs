@@ -15,3 +15,10 @@ impl Default for Options {
         Options { specialize: true, factor: true, stream_facts: true }
     }
 }
+
+impl Options {
+    /// Unspecialized methods share a predicate, in which their facts must keep their order.
+    pub(crate) fn streams_methods(self) -> bool {
+        self.stream_facts && self.specialize
+    }
+}

@@ -10,7 +10,8 @@ use flora_format::text::Operators;
 use flora_format::{Clause, Offset, Term};
 
 use crate::backend::form::{Form, goal_arguments};
-use crate::logic::{Atom, Relation, recurse, unwrap_goal};
+use crate::logic::{Atom, Relation, unwrap_goal};
+use crate::terms::recurse;
 use crate::{Compiler, Diagnostics, Options, Source};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -5,9 +5,9 @@ use flora_format::text::OperatorKind;
 use flora_format::{LIST, NIL, Offset, Term};
 
 use super::clause::{too_many_arguments, unqualified};
-use super::deeply;
 use super::output::Output;
 use crate::Diagnostic;
+use crate::terms::recurse;
 
 /// What `directive` declares, or `None` if it is a goal. Each malformed item is reported.
 pub fn declare<'a>(
@@ -70,7 +70,7 @@ impl<'a> Reader<'a, '_, '_> {
     fn one(&mut self, item: Term<'a>, read: impl FnOnce(&mut Self, Term<'a>) -> Outcome) {
         let outer = self.offset;
         self.offset = item.offset().or(outer);
-        if let Err(error) = deeply(|| read(self, item)) {
+        if let Err(error) = recurse(|| read(self, item)) {
             self.output.diagnostics.push(error);
         }
         self.offset = outer;

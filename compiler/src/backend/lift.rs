@@ -13,9 +13,9 @@ use flora_format::{Offset, Term};
 use rustc_hash::FxHashSet;
 
 use super::clause::Horn;
-use super::deeply;
 use super::form::{Form, goal_arguments};
 use super::output::Output;
+use crate::terms::recurse;
 
 /// `own` are the predicates that may not mean what the standard ones of their names do.
 pub fn lift<'a>(
@@ -102,7 +102,7 @@ impl<'a> Lifter<'a, '_, '_> {
         let (name, args) = term.view()?;
         let mut replaced = None;
         for &at in positions {
-            if let Some(arg) = deeply(|| rewrite(self, args[at])) {
+            if let Some(arg) = recurse(|| rewrite(self, args[at])) {
                 replaced.get_or_insert_with(|| args.to_vec())[at] = arg;
             }
         }

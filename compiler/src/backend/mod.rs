@@ -116,8 +116,3 @@ pub fn compile_clause(arena: &Bump, clause: Term<'_>) -> Result<Object, Diagnost
 pub fn is_plain_fact(arena: &Bump, clause: Term<'_>) -> bool {
     matches!(Parts::of(arena, clause, Offset::NONE), Ok(Parts { module: None, body: None, .. }))
 }
-
-/// Runs a step of a recursion that is as deep as the user's terms.
-fn deeply<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 4 << 20, step)
-}

@@ -6,10 +6,10 @@ use flora_format::{Clause, Term};
 use rustc_hash::FxHashMap;
 
 use super::clause::Horn;
-use super::deeply;
 use super::output::Output;
 use super::sort::{Clauses, Query};
 use crate::data::{MIN_ROWS, Table, TableId};
+use crate::terms::recurse;
 
 pub struct Stored<'a> {
     pub predicate: PredicateId,
@@ -111,7 +111,8 @@ fn renumbered(term: Term<'_>, numbers: &impl Fn(u32) -> u32, output: &mut Output
     match term {
         Term::Var(old) => output.builder.word(Term::Var(numbers(old))),
         Term::Compound(compound) => {
-            let args = compound.args.iter().map(|&arg| deeply(|| renumbered(arg, numbers, output)));
+            let args =
+                compound.args.iter().map(|&arg| recurse(|| renumbered(arg, numbers, output)));
             let (args, name) = (args.collect::<Vec<_>>(), output.builder.symbol(compound.name));
             output.builder.compound(name, &args)
         }

@@ -20,8 +20,9 @@ pub(crate) use safety::{COMPARED, UNEQUAL};
 pub(crate) use write::Text;
 
 use crate::data::{Stretch, Unit};
-use crate::language::{Cues, FrontEnd};
+use crate::front_end::{Cues, FrontEnd};
 use crate::logic::{self, Atom, Formula, Program};
+use crate::terms::for_each_variable;
 use crate::{Compiler, Diagnostics, Source, flora};
 
 /// How a language spells what joins its atoms.
@@ -93,12 +94,12 @@ impl<G: Grammar> FrontEnd for G {
                 Ok(read) => safety::add(arena, read, |_| false, &mut program, diagnostics),
                 Err(error) => diagnostics.push(*error),
             }
-            if compiler.options.stream_facts && compiler.options.specialize {
+            if compiler.options.streams_methods() {
                 program.gather(first, &mut stretch);
             }
         }
         G::complete(arena, &mut program, true);
-        logic::translate(arena, program, compiler.options, write::spell_value, diagnostics)
+        logic::translate(arena, program, compiler.options, write::write_value, diagnostics)
     }
 
     fn query<'a>(
@@ -116,7 +117,7 @@ impl<G: Grammar> FrontEnd for G {
         }
         program.expose_parameters(arena, compiler);
         G::complete(arena, &mut program, false);
-        logic::translate(arena, program, compiler.options, write::spell_value, diagnostics)
+        logic::translate(arena, program, compiler.options, write::write_value, diagnostics)
     }
 
     fn write_value(&self, out: &mut String, term: Term<'_>, variables: &[&str], _: &Operators) {
@@ -128,7 +129,7 @@ impl<G: Grammar> FrontEnd for G {
     }
 
     fn spell_goal(&self, goal: Term<'_>) -> Option<String> {
-        let unnamed = vec!["_"; goal.variables().max().map_or(0, |last| last as usize + 1)];
+        let unnamed = for_each_variable(goal, "_");
         let mut text = String::new();
         flora::spell_compiled(goal).map(|_| write::write_goal::<G>(&mut text, goal, &unnamed))?;
         Some(text)

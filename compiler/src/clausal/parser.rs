@@ -11,7 +11,8 @@ use super::{Grammar, Notation};
 use crate::Diagnostic;
 use crate::flora::lexer::Kind;
 use crate::flora::literal;
-use crate::logic::{Atom, Formula, recurse};
+use crate::logic::{Atom, Formula};
+use crate::terms::recurse;
 
 /// How deep brackets may nest.
 const MOST_NESTING: usize = 100_000;

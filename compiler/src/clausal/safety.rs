@@ -8,9 +8,8 @@ use flora_format::{Clause, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parser::{Form, Read, Variable};
-use crate::logic::{
-    Atom, Formula, Program, Query, Relation, Rule, SAME, Sentence, Written, recurse,
-};
+use crate::logic::{Atom, Formula, Program, Query, Relation, Rule, SAME, Sentence, Written};
+use crate::terms::recurse;
 use crate::{Diagnostic, Diagnostics};
 
 /// The test `'$compared'(Left, Operator, Right)`, which `stdlib/sorting.P` defines.

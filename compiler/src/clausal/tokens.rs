@@ -4,8 +4,8 @@ use flora_format::Offset;
 
 use super::Notation;
 use crate::Diagnostic;
-use crate::flora::lexer::{Kind, Lexer, Token};
-use crate::flora::{flaw, shortened};
+use crate::flora::lexer::{Kind, Lexer, Token, start_of};
+use crate::flora::{flaw, unexpected};
 
 pub(crate) struct Tokens<'a> {
     text: &'a str,
@@ -18,8 +18,7 @@ pub(crate) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub(super) fn new(text: &'a str, notation: &'static Notation) -> Self {
-        let byte_order_mark = text.len() - text.trim_start_matches('\u{feff}').len();
-        let token = token_at(text, byte_order_mark, notation);
+        let token = token_at(text, start_of(text), notation);
         Tokens { text, notation, token, previous_end: token.span.start, depth: 0 }
     }
 
@@ -68,19 +67,14 @@ impl<'a> Tokens<'a> {
 
     /// The current token is not `wanted`. If it is no token at all, that is the error.
     pub fn expected(&self, wanted: &str) -> Box<Diagnostic> {
-        let (spelling, end) = (self.spelling(), self.previous_end);
+        let spelling = self.spelling();
         let own_hint = self.notation.hints.iter().find(|hint| hint.0 == spelling);
         let is_own = own_hint.is_some() || ["!=", "<="].contains(&spelling);
         if let Some(error) = flaw(self.text, self.token).filter(|_| !is_own) {
             return Box::new(error);
         }
-        let (span, found) = match self.token.kind {
-            Kind::EndOfText => (end..end, "the end of the text".into()),
-            Kind::FullStop => (self.token.span.range(), "a full stop".into()),
-            _ => (self.token.span.range(), format!("`{}`", shortened(spelling))),
-        };
         let hint = own_hint.map(|hint| hint.1).or_else(|| self.usual_hint());
-        let error = Diagnostic::error(span, format!("expected {wanted}, found {found}"));
+        let error = unexpected(self.text, self.token, self.previous_end, wanted);
         Box::new(Diagnostic { hint: hint.map(String::from), ..error })
     }
 

@@ -5,7 +5,8 @@ use flora_format::Term;
 
 use super::{Grammar, Notation};
 use crate::flora;
-use crate::logic::{Atom, Relation, recurse, unwrap_goal};
+use crate::logic::{Atom, Relation, unwrap_goal};
+use crate::terms::recurse;
 
 /// A template, and a term for each `%` in it.
 pub(crate) type Text<'a> = (String, Vec<Term<'a>>);
@@ -16,12 +17,6 @@ pub(super) fn write_value(out: &mut String, term: Term<'_>, variables: &[&str]) 
         true => out.push_str("'[]'"),
         false => flora::write_value(out, term, variables),
     }
-}
-
-pub(super) fn spell_value(term: Term<'_>) -> String {
-    let mut out = String::new();
-    write_value(&mut out, term, &[]);
-    out
 }
 
 /// What the language has no syntax for is written in FLORA's.

@@ -5,8 +5,10 @@ use flora_format::{LIST, Offset, Term};
 
 use super::lower::Modes;
 use super::skeleton::{APPLY, OPEN, unflatten};
+use super::uniform::uniform_goal;
 use super::write::write_value;
-use crate::logic::{Arrow, Atom, Relation, SAME, TRANSACTION, recurse, unwrap_goal};
+use crate::logic::{Arrow, Atom, Relation, SAME, TRANSACTION, unwrap_goal};
+use crate::terms::{for_each_variable, recurse};
 
 /// The library's predicates that each stand for something in the source.
 const WRITTEN: &[&str] = &[
@@ -19,56 +21,6 @@ const WRITTEN: &[&str] = &[
     "$stated_in",
     "$stated_rule",
 ];
-
-/// What a method or a predicate is called, and how many arguments it is given.
-pub struct Callee<'a> {
-    pub name: &'a str,
-    pub arity: usize,
-}
-
-impl<'a> Callee<'a> {
-    /// Of a [uniform](uniform_goal) goal. It has none while its name is a variable.
-    pub fn of(goal: Term<'a>) -> Option<Self> {
-        let (mut name, arity) = match goal.view()? {
-            (wrapper, &[_, name, args, ..]) if wrapper.starts_with('[') => {
-                (name, name.args().len() + args.list_items().0.len())
-            }
-            (APPLY, [_, args @ ..]) => (goal, args.len()),
-            (_, args) => (goal, args.len()),
-        };
-        while let Some((APPLY, [functor, ..])) = name.view() {
-            name = *functor;
-        }
-        Some(Callee { name: name.view()?.0, arity })
-    }
-}
-
-/// The same term for a goal however it was compiled: that of a method without specialization, and
-/// for HiLog the goal as a term.
-pub fn uniform_goal<'a>(arena: &'a Bump, goal: Term<'a>) -> Term<'a> {
-    let applied = |functor: Term<'a>, args: &[Term<'a>]| match functor {
-        Term::Atom(name, _) => Term::apply(arena, name, args, Offset::NONE),
-        _ => Term::apply(arena, APPLY, &[&[functor], args].concat(), Offset::NONE),
-    };
-    match goal.view() {
-        Some((":", &[Term::Atom(..), inner])) => uniform_goal(arena, inner),
-        Some((APPLY | OPEN, [functor, args @ ..])) => applied(*functor, args),
-        Some(("$hilog", &[root, lists])) => (lists.list_items().0.iter())
-            .fold(uniform_goal(arena, root), |functor, args| {
-                applied(functor, &args.list_items().0)
-            }),
-        Some((name, _)) if name.contains("/_]") => goal,
-        _ => match unwrap_goal(arena, goal) {
-            Some(atom @ Atom { relation: Relation::Method { arrow, name }, args, .. }) => {
-                let wrapper = arena.alloc_str(&format!("[{}/_]", arrow.symbol()));
-                let listed = Term::list(arena, atom.method_args(), Term::NIL);
-                let args = [args[0], name, listed, args[args.len() - 1]];
-                Term::apply(arena, wrapper, &args, Offset::NONE)
-            }
-            _ => unflatten(arena, goal).unwrap_or(goal),
-        },
-    }
-}
 
 /// Whether goals of this name only serve others, so that nobody would write one.
 pub fn is_inner_goal(name: &str) -> bool {
@@ -95,7 +47,7 @@ pub fn spell_compiled(goal: Term<'_>) -> Option<String> {
         || unflatten(&arena, goal).is_some()
         || name.ends_with(SAME)
         || matches!((name, args), ("tnot", [_]));
-    let unnamed = vec!["_"; goal.variables().max().map_or(0, |last| last as usize + 1)];
+    let unnamed = for_each_variable(goal, "_");
     let mut text = String::new();
     is_compiled.then(|| write_goal(&mut text, goal, &unnamed))?;
     Some(text)

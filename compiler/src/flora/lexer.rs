@@ -1,7 +1,7 @@
 //! Splits FLORA text into tokens. A token is a kind and a span; `literal` decodes its text.
 
-use super::syntax::Span;
 use crate::logic::Arrow;
+use crate::span::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -71,6 +71,11 @@ static IN_WORD: [bool; 256] = {
 pub(crate) struct Lexer<'a> {
     text: &'a str,
     position: usize,
+}
+
+/// The position after any byte order mark.
+pub(crate) fn start_of(text: &str) -> usize {
+    text.len() - text.trim_start_matches('\u{feff}').len()
 }
 
 /// Just past the first full stop.

@@ -10,48 +10,77 @@ mod skeleton;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod uniform;
 mod write;
 
 use bumpalo::Bump;
 use flora_format::Term;
+use flora_format::text::Operators;
 
-pub use goals::{Callee, has_formula, is_inner_goal, spell_compiled, uniform_goal, write_goal};
+pub use goals::{has_formula, is_inner_goal, spell_compiled, write_goal};
 pub use lexer::{is_blank, sentence_end};
 pub use lower::has_equality;
-pub(crate) use parser::{flaw, shortened};
+pub(crate) use parser::{flaw, unexpected};
+pub use uniform::{Callee, uniform_goal};
 pub use write::{portray, spell_goal, write_value};
 
 use crate::data::{Stretch, Unit};
+use crate::front_end::{Cues, FrontEnd};
 use crate::logic::{self, Program};
-use crate::{Compiler, Diagnostics, Options};
+use crate::{Compiler, Diagnostics, Source};
 use lower::{Lowering, Modes};
 use parser::Reader;
 
-/// The unit of a whole file. After an error it is empty.
-pub fn program<'a>(
-    arena: &'a Bump,
-    text: &'a str,
-    compiler: &Compiler,
-    diagnostics: &mut Diagnostics,
-) -> Unit<'a> {
-    let program = lower_program(arena, text, compiler, diagnostics);
-    translate(arena, program, compiler.options, diagnostics)
-}
+/// F-logic. Its operators are fixed.
+pub(crate) struct Flora;
 
-/// The unit of one query, whose `?-` and full stop are optional. After an error it is empty.
-pub fn query<'a>(
-    arena: &'a Bump,
-    text: &'a str,
-    compiler: &Compiler,
-    diagnostics: &mut Diagnostics,
-) -> Unit<'a> {
-    let mut lowering = Lowering::new(arena, text, Modes::new(&compiler.goal_arguments));
-    if let Some(sentence) = Reader::new(text).query(&Bump::new(), diagnostics) {
-        lowering.sentence(&sentence);
+impl FrontEnd for Flora {
+    fn program<'a>(
+        &self,
+        arena: &'a Bump,
+        source: Source<'a>,
+        compiler: &Compiler,
+        diagnostics: &mut Diagnostics,
+    ) -> Unit<'a> {
+        let program = lower_program(arena, source.text, compiler, diagnostics);
+        logic::translate(arena, program, compiler.options, write_value, diagnostics)
     }
-    let mut program = lowering.finish(diagnostics);
-    program.expose_parameters(arena, compiler);
-    translate(arena, program, compiler.options, diagnostics)
+
+    fn query<'a>(
+        &self,
+        arena: &'a Bump,
+        source: Source<'a>,
+        compiler: &Compiler,
+        diagnostics: &mut Diagnostics,
+    ) -> Unit<'a> {
+        let mut lowering = Lowering::new(arena, source.text, Modes::new(&compiler.goal_arguments));
+        if let Some(sentence) = Reader::new(source.text).query(&Bump::new(), diagnostics) {
+            lowering.sentence(&sentence);
+        }
+        let mut program = lowering.finish(diagnostics);
+        program.expose_parameters(arena, compiler);
+        logic::translate(arena, program, compiler.options, write_value, diagnostics)
+    }
+
+    fn write_value(&self, out: &mut String, term: Term<'_>, variables: &[&str], _: &Operators) {
+        write_value(out, term, variables);
+    }
+
+    fn write_goal(&self, out: &mut String, goal: Term<'_>, variables: &[&str], _: &Operators) {
+        write_goal(out, goal, variables);
+    }
+
+    fn sentence_end(&self, text: &str) -> Option<usize> {
+        sentence_end(text)
+    }
+
+    fn is_blank(&self, text: &str) -> bool {
+        is_blank(text)
+    }
+
+    fn cues(&self) -> Option<Cues> {
+        Some(Cues::FRAMES)
+    }
 }
 
 fn lower_program<'a>(
@@ -76,8 +105,7 @@ fn lower_program<'a>(
             let first = sentences.len();
             let Some(sentence) = reader.sentence(&tree, diagnostics) else { return lowering };
             lowering.sentence(&sentence);
-            // Unspecialized methods share a predicate, in which their facts keep their order.
-            if compiler.options.stream_facts && compiler.options.specialize {
+            if compiler.options.streams_methods() {
                 lowering.program.gather(first, &mut stretch);
             }
             tree.reset();
@@ -88,20 +116,6 @@ fn lower_program<'a>(
         Some(modes) => read(modes, &mut Diagnostics::default()).finish(diagnostics),
         None => lowering.finish(diagnostics),
     }
-}
-
-fn translate<'a>(
-    arena: &'a Bump,
-    program: Program<'a>,
-    options: Options,
-    diagnostics: &mut Diagnostics,
-) -> Unit<'a> {
-    fn spell(term: Term<'_>) -> String {
-        let mut out = String::new();
-        write_value(&mut out, term, &[]);
-        out
-    }
-    logic::translate(arena, program, options, spell, diagnostics)
 }
 
 /// Whether this argument of a built-in is a goal.

@@ -3,17 +3,10 @@
 //! Terms and formulas share one type, because only its place says whether `a:b` is asked, stated or
 //! stands for `a`. Leaves hold no text: it is at their span.
 
-use std::ops::Range;
-
 use flora_format::Offset;
 
 use crate::logic::{Aggregator, Arrow};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Span {
-    pub start: u32,
-    pub end: u32,
-}
+use crate::span::Span;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sentence<'t> {
@@ -120,16 +113,6 @@ pub(super) struct Aggregate<'t> {
     pub value: Expr<'t>,
     pub groups: &'t [Expr<'t>],
     pub goal: Expr<'t>,
-}
-
-impl Span {
-    pub fn of(self, text: &str) -> &str {
-        &text[self.start as usize..self.end as usize]
-    }
-
-    pub fn range(self) -> Range<u32> {
-        self.start..self.end
-    }
 }
 
 impl<'t> Expr<'t> {

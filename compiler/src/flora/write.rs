@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use bumpalo::Bump;
 use flora_format::text::write_float;
-use flora_format::{LIST, NIL, Term};
+use flora_format::{Compound, LIST, NIL, Term};
 
 use super::lexer::is_plain_name;
 use super::literal::ESCAPES;
@@ -67,39 +67,7 @@ fn write_with(out: &mut String, term: Term<'_>, write_variable: impl Fn(&mut Str
             Step::Term(Term::Int(value)) => _ = write!(out, "{value}"),
             Step::Term(Term::Big(decimal)) => out.push_str(decimal),
             Step::Term(Term::Float(value)) => write_float(out, value),
-            Step::Term(Term::Compound(compound)) => match (compound.name, compound.args) {
-                (LIST, &[item, tail]) => {
-                    out.push('[');
-                    steps.extend([Step::Tail(tail), Step::Term(item)]);
-                }
-                (APPLY, [functor @ Term::Compound(inner), args @ ..])
-                    if inner.name != LIST && !args.is_empty() =>
-                {
-                    steps.extend([Step::Arguments('(', args), Step::Term(*functor)]);
-                }
-                (PATH, &[object, Term::Atom(step @ ("." | "!"), _), method])
-                    if let Some((INVOCATION, &[name, args])) = method.view()
-                        && is_list(args) =>
-                {
-                    let is_bare = name.view().is_some_and(|(symbol, _)| symbol != PATH);
-                    let [open, close] = if is_bare { ["", ""] } else { ["(", ")"] }.map(Step::Text);
-                    steps.extend([Step::Invoked("@(", args), close, Step::Term(name), open]);
-                    steps.extend([Step::Text(step), Step::Term(object)]);
-                }
-                (INVOCATION, &[name, args]) if is_list(args) => {
-                    steps.extend([Step::Invoked("@(", args), Step::Term(name)]);
-                }
-                (name, args) => {
-                    let is_operator =
-                        matches!((name, args), ("div" | "mod" | "rem" | "xor", [_, _]));
-                    if is_plain_name(name) && !is_operator {
-                        out.push_str(name);
-                    } else {
-                        write_quoted(out, name);
-                    }
-                    steps.push(Step::Arguments('(', args));
-                }
-            },
+            Step::Term(Term::Compound(compound)) => begin_compound(out, compound, &mut steps),
             Step::Text(text) => out.push_str(text),
             Step::Arguments(_, []) => out.push(')'),
             Step::Arguments(separator, [next, rest @ ..]) => {
@@ -124,6 +92,42 @@ fn write_with(out: &mut String, term: Term<'_>, write_variable: impl Fn(&mut Str
                     steps.extend([Step::Tail(Term::NIL), Step::Term(tail)]);
                 }
             },
+        }
+    }
+}
+
+/// Writes the start of a compound, and leaves steps for the rest.
+fn begin_compound<'a>(out: &mut String, compound: &Compound<'a>, steps: &mut Vec<Step<'a>>) {
+    match (compound.name, compound.args) {
+        (LIST, &[item, tail]) => {
+            out.push('[');
+            steps.extend([Step::Tail(tail), Step::Term(item)]);
+        }
+        (APPLY, [functor @ Term::Compound(inner), args @ ..])
+            if inner.name != LIST && !args.is_empty() =>
+        {
+            steps.extend([Step::Arguments('(', args), Step::Term(*functor)]);
+        }
+        (PATH, &[object, Term::Atom(step @ ("." | "!"), _), method])
+            if let Some((INVOCATION, &[name, args])) = method.view()
+                && is_list(args) =>
+        {
+            let is_bare = name.view().is_some_and(|(symbol, _)| symbol != PATH);
+            let [open, close] = if is_bare { ["", ""] } else { ["(", ")"] }.map(Step::Text);
+            steps.extend([Step::Invoked("@(", args), close, Step::Term(name), open]);
+            steps.extend([Step::Text(step), Step::Term(object)]);
+        }
+        (INVOCATION, &[name, args]) if is_list(args) => {
+            steps.extend([Step::Invoked("@(", args), Step::Term(name)]);
+        }
+        (name, args) => {
+            let is_operator = matches!((name, args), ("div" | "mod" | "rem" | "xor", [_, _]));
+            if is_plain_name(name) && !is_operator {
+                out.push_str(name);
+            } else {
+                write_quoted(out, name);
+            }
+            steps.push(Step::Arguments('(', args));
         }
     }
 }

@@ -10,7 +10,8 @@ use flora_format::Term;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::wrapper::{Role, Wrapper};
-use super::{Argument, Arrow, Atom, Formula, PATH, Program, Relation, Rule, Sentence, recurse};
+use super::{Argument, Arrow, Atom, Formula, PATH, Program, Relation, Rule, Sentence};
+use crate::terms::recurse;
 
 /// The predicates that take all the solutions of their first goal, or commit to one.
 const CLOSING: [&str; 10] = [

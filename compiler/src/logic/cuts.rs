@@ -15,6 +15,8 @@ use crate::{Diagnostic, Diagnostics};
 type Family = (Arrow, usize);
 /// The symbol and the arity of a method's name.
 type Skeleton<'a> = (&'a str, usize);
+/// The methods whose clauses stay together, in the order of the text.
+type Ordered<'a> = FxHashMap<Family, Vec<Skeleton<'a>>>;
 
 pub(super) fn order_cut_methods<'a>(
     arena: &'a Bump,
@@ -22,58 +24,89 @@ pub(super) fn order_cut_methods<'a>(
     diagnostics: &mut Diagnostics,
 ) {
     if program.facts_come_first && program.rules().any(|rule| rule.body.cuts()) {
-        let is_fact = |sentence: &Sentence<'_>| match sentence {
-            Sentence::Rule(rule) => rule.body.is_true(),
-            other => matches!(other, Sentence::Table(..)),
-        };
-        let stages = program.sentences.split_mut(|sentence| matches!(sentence, Sentence::Stage));
-        stages.for_each(|stage| stage.sort_by_key(|sentence| !is_fact(sentence)));
+        move_facts_first(program);
     }
-    let (mut cut_methods, mut cut_families) = (FxHashSet::default(), FxHashSet::default());
-    for rule in program.rules().filter(|rule| !rule.body.is_true() && rule.body.cuts()) {
-        let Some((family, name)) = method_of(rule) else { continue };
-        if let Some(skeleton) = skeleton(name) {
-            cut_methods.insert((family, skeleton));
-        } else if let Term::Var(_) = name {
-            cut_families.insert(family);
-        } else {
-            let message = "a cut in a method that is named by a number is not supported";
-            diagnostics.push(Diagnostic::error_at(rule.head.offset, message));
-        }
-    }
-    if cut_methods.is_empty() && cut_families.is_empty() {
+    let reach = Reach::of(program, diagnostics);
+    if reach.methods.is_empty() && reach.families.is_empty() {
         return;
     }
-    let families = cut_methods.iter().map(|(family, _)| family).chain(&cut_families);
-    let cut_arrows: FxHashSet<Arrow> = families.map(|family| family.0).collect();
-    for rule in program.rules().filter(|rule| rule.head.relation.invocation().is_some()) {
-        if method_of(rule).is_some_and(|((arrow, _), _)| cut_arrows.contains(&arrow)) {
-            let message = "a meta variable in a head is not supported where a rule for the same arrow has a cut";
-            diagnostics.push(Diagnostic::error_at(rule.head.offset, message));
+    reach.refuse_meta_variables(program, diagnostics);
+    let ordered = reach.mark(program);
+    copy_open_rules(arena, program, &ordered);
+}
+
+/// Within each stage.
+fn move_facts_first(program: &mut Program<'_>) {
+    let is_fact = |sentence: &Sentence<'_>| match sentence {
+        Sentence::Rule(rule) => rule.body.is_true(),
+        other => matches!(other, Sentence::Table(..)),
+    };
+    let stages = program.sentences.split_mut(|sentence| matches!(sentence, Sentence::Stage));
+    stages.for_each(|stage| stage.sort_by_key(|sentence| !is_fact(sentence)));
+}
+
+/// What the cuts of a program can prune.
+#[derive(Default)]
+struct Reach<'a> {
+    methods: FxHashSet<(Family, Skeleton<'a>)>,
+    /// Those in which a rule with a variable name cuts.
+    families: FxHashSet<Family>,
+}
+
+impl<'a> Reach<'a> {
+    fn of(program: &Program<'a>, diagnostics: &mut Diagnostics) -> Self {
+        let mut reach = Reach::default();
+        for rule in program.rules().filter(|rule| !rule.body.is_true() && rule.body.cuts()) {
+            let Some((family, name)) = method_of(rule) else { continue };
+            if let Some(skeleton) = skeleton(name) {
+                reach.methods.insert((family, skeleton));
+            } else if let Term::Var(_) = name {
+                reach.families.insert(family);
+            } else {
+                let message = "a cut in a method that is named by a number is not supported";
+                diagnostics.push(Diagnostic::error_at(rule.head.offset, message));
+            }
         }
+        reach
     }
 
-    let facts_come_first = program.facts_come_first;
-    let is_prunable = |rule: &Rule<'_>| !(facts_come_first && rule.body.is_true());
-    let mut ordered: FxHashMap<Family, Vec<Skeleton<'a>>> = FxHashMap::default();
-    let mut listed = FxHashSet::default();
-    for sentence in &mut program.sentences {
-        if let Sentence::Rule(rule) = sentence
-            && is_prunable(rule)
-            && let Some((family, name)) = method_of(rule)
-            && let Some(skeleton) = skeleton(name)
-            && (cut_families.contains(&family) || cut_methods.contains(&(family, skeleton)))
-        {
-            rule.ordered = true;
-            if listed.insert((family, skeleton)) {
-                ordered.entry(family).or_default().push(skeleton);
+    fn refuse_meta_variables(&self, program: &Program<'a>, diagnostics: &mut Diagnostics) {
+        const MESSAGE: &str =
+            "a meta variable in a head is not supported where a rule for the same arrow has a cut";
+        let families = self.methods.iter().map(|(family, _)| family).chain(&self.families);
+        let arrows: FxHashSet<Arrow> = families.map(|family| family.0).collect();
+        for rule in program.rules().filter(|rule| rule.head.relation.invocation().is_some()) {
+            if method_of(rule).is_some_and(|((arrow, _), _)| arrows.contains(&arrow)) {
+                diagnostics.push(Diagnostic::error_at(rule.head.offset, MESSAGE));
             }
         }
     }
 
+    /// Marks the rules in reach as ordered, and gives their methods.
+    fn mark(&self, program: &mut Program<'a>) -> Ordered<'a> {
+        let (mut ordered, mut listed) = (Ordered::default(), FxHashSet::default());
+        for sentence in &mut program.sentences {
+            if let Sentence::Rule(rule) = sentence
+                && is_prunable(rule, program.facts_come_first)
+                && let Some((family, name)) = method_of(rule)
+                && let Some(skeleton) = skeleton(name)
+                && (self.families.contains(&family) || self.methods.contains(&(family, skeleton)))
+            {
+                rule.ordered = true;
+                if listed.insert((family, skeleton)) {
+                    ordered.entry(family).or_default().push(skeleton);
+                }
+            }
+        }
+        ordered
+    }
+}
+
+/// Makes each rule with a variable name a rule of each ordered method, and one for all others.
+fn copy_open_rules<'a>(arena: &'a Bump, program: &mut Program<'a>, ordered: &Ordered<'a>) {
     for sentence in std::mem::take(&mut program.sentences) {
         if let Sentence::Rule(rule) = sentence
-            && is_prunable(&rule)
+            && is_prunable(&rule, program.facts_come_first)
             && let Some((family, variable @ Term::Var(_))) = method_of(&rule)
             && let Some(skeletons) = ordered.get(&family)
         {
@@ -84,6 +117,10 @@ pub(super) fn order_cut_methods<'a>(
             program.sentences.push(sentence);
         }
     }
+}
+
+fn is_prunable(rule: &Rule<'_>, facts_come_first: bool) -> bool {
+    !(facts_come_first && rule.body.is_true())
 }
 
 fn method_of<'a>(rule: &Rule<'a>) -> Option<(Family, Term<'a>)> {

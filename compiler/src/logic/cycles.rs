@@ -19,7 +19,7 @@ const NONE: usize = usize::MAX;
 /// Warns once for each set of classes that are all below each other.
 pub(super) fn warn_of_cycles(
     program: &mut Program<'_>,
-    spell: Spell,
+    spell: Spell<'_>,
     diagnostics: &mut Diagnostics,
 ) {
     let arena = Bump::new();

@@ -54,7 +54,10 @@ impl<'a> Program<'a> {
     /// Moves the sentences from `first` on, which one of the source became, into the stretch's
     /// tables as far as they go there.
     pub fn gather(&mut self, first: usize, stretch: &mut Stretch<Name<'a>>) {
-        let is_plain_fact = |sentence: &Sentence<'_>| matches!(sentence, Sentence::Rule(Rule { body, variables: [], .. }) if body.is_true());
+        let is_plain_fact = |sentence: &Sentence<'_>| match sentence {
+            Sentence::Rule(rule) => rule.variables.is_empty() && rule.body.is_true(),
+            _ => false,
+        };
         if !self.sentences[first..].iter().all(is_plain_fact) {
             return stretch.end();
         }

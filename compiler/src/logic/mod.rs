@@ -7,6 +7,7 @@ mod computed;
 mod cuts;
 mod cycles;
 mod facts;
+mod formula;
 mod ir;
 mod outline;
 mod print;
@@ -21,9 +22,10 @@ use bumpalo::Bump;
 use flora_format::Term;
 
 pub(crate) use facts::Name;
+pub(crate) use formula::{Aggregate, Aggregator, Argument, Formula, UNTABLED};
 pub(crate) use ir::{
-    Aggregate, Aggregator, Argument, Arrow, Atom, EQUALITY_ON, EQUATION, Formula, INVOCATION,
-    LEVEL, PATH, Program, Query, Relation, Rule, SAME, Sentence, UNTABLED, Written,
+    Arrow, Atom, EQUALITY_ON, EQUATION, INVOCATION, LEVEL, PATH, Program, Query, Relation, Rule,
+    SAME, Sentence, Written,
 };
 pub use outline::{Method, Outline};
 pub(crate) use transactions::{TRANSACTION, transactional_predicate};
@@ -34,19 +36,24 @@ use crate::data::Unit;
 use crate::{Compiler, Diagnostics, Options};
 
 /// Spells a ground term as the source's language does, for messages.
-pub(crate) type Spell = fn(Term<'_>) -> String;
+type Spell<'s> = &'s dyn Fn(Term<'_>) -> String;
 
 /// Runs every pass, and gives the unit. After an error it is empty.
 pub(crate) fn translate<'a>(
     arena: &'a Bump,
     mut program: Program<'a>,
     options: Options,
-    spell: Spell,
+    write_value: fn(&mut String, Term<'_>, &[&str]),
     diagnostics: &mut Diagnostics,
 ) -> Unit<'a> {
     if diagnostics.has_errors() {
         return Unit::default();
     }
+    let spell = &|term: Term<'_>| {
+        let mut out = String::new();
+        write_value(&mut out, term, &[]);
+        out
+    };
     if !program.equates_cycles {
         cycles::warn_of_cycles(&mut program, spell, diagnostics);
     }
@@ -76,10 +83,4 @@ impl<'a> Program<'a> {
             *shown = arena.alloc_slice_copy(&all);
         }
     }
-}
-
-/// Runs one level of a recursion over user input, on a new stack if this one is nearly full.
-#[inline]
-pub(crate) fn recurse<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 2 << 20, level)
 }

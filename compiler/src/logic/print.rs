@@ -5,7 +5,8 @@ use std::fmt;
 use flora_format::Term;
 use flora_format::text::{Operators, WriteOptions, write_term};
 
-use super::{Argument, Atom, Formula, Program, Relation, Sentence, recurse};
+use super::{Argument, Atom, Formula, Program, Relation, Sentence};
+use crate::terms::recurse;
 
 impl fmt::Display for Program<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -11,7 +11,7 @@ use crate::{Diagnostic, Diagnostics};
 /// Warns once for each object and invocation, at the second value.
 pub(super) fn warn_of_two_values(
     program: &mut Program<'_>,
-    spell: Spell,
+    spell: Spell<'_>,
     diagnostics: &mut Diagnostics,
 ) {
     let arena = Bump::new();

@@ -7,9 +7,10 @@ use flora_format::{Clause, Compound, Offset, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::wrapper::{Role, Wrapper};
-use super::{Argument, Atom, Formula, Program, Query, Relation, Rule, Sentence, UNTABLED, recurse};
+use super::{Argument, Atom, Formula, Program, Query, Relation, Rule, Sentence, UNTABLED};
 use crate::Options;
 use crate::data::Unit;
+use crate::terms::{rebuilt, recurse};
 
 const MANY_VARIABLES: usize = 64;
 
@@ -70,29 +71,14 @@ fn prolog_names<'a>(arena: &'a Bump, names: &'a [&'a str]) -> &'a [&'a str] {
 /// The rules of one head share its list of variables, and each would cost as much as all.
 fn with_own_variables<'a>(arena: &'a Bump, clause: Clause<'a>) -> Clause<'a> {
     let (mut numbers, mut names) = (FxHashMap::default(), Vec::new());
-    let term = map_variables(arena, clause.term, &mut |old| {
+    let mut renumbered = |old| {
         Term::Var(*numbers.entry(old).or_insert_with(|| {
             names.push(clause.variables[old as usize]);
             names.len() as u32 - 1
         }))
-    });
+    };
+    let term = rebuilt(arena, clause.term, &mut renumbered, &|offset| offset);
     Clause { term, variables: arena.alloc_slice_copy(&names), ..clause }
-}
-
-fn map_variables<'a>(
-    arena: &'a Bump,
-    term: Term<'a>,
-    replace: &mut impl FnMut(u32) -> Term<'a>,
-) -> Term<'a> {
-    match term {
-        Term::Var(number) => replace(number),
-        Term::Compound(&Compound { name, args, offset }) => {
-            let args = args.iter().map(|&arg| recurse(|| map_variables(arena, arg, replace)));
-            let args = arena.alloc_slice_fill_iter(args);
-            Term::Compound(arena.alloc(Compound { name, args, offset }))
-        }
-        _ => term,
-    }
 }
 
 /// The runs of sentences that define one wrapper, or one run of sentences that define none.

@@ -9,7 +9,7 @@ use crate::{Diagnostic, Diagnostics};
 /// Warns once for each name, where the second spelling first appears.
 pub(super) fn warn_of_two_spellings(
     program: &Program<'_>,
-    spell: Spell,
+    spell: Spell<'_>,
     diagnostics: &mut Diagnostics,
 ) {
     let mut first_is_compound = FxHashMap::default();

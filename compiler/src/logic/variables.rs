@@ -7,7 +7,8 @@
 use flora_format::{Offset, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Argument, Atom, Formula, Program, Relation, Rule, Sentence, recurse};
+use super::{Argument, Atom, Formula, Program, Relation, Rule, Sentence};
+use crate::terms::recurse;
 use crate::{Diagnostic, Diagnostics};
 
 /// The comparisons that bind nothing, and that make little sense of an unbound side.

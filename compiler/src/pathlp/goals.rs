@@ -6,7 +6,8 @@ use flora_format::Term;
 use super::lower::EDGE;
 use super::write::{write_operand, write_value};
 use crate::flora;
-use crate::logic::{Relation, recurse, unwrap_goal};
+use crate::logic::{Relation, unwrap_goal};
+use crate::terms::{for_each_variable, recurse};
 
 /// A text with `%` before a letter for each part: `o` operand, `t` term, `g` goal, `f` formula.
 type Spelling<'a> = (String, Vec<Term<'a>>);
@@ -14,7 +15,7 @@ type Spelling<'a> = (String, Vec<Term<'a>>);
 /// A wrapper's goal as the user would write it, such as `ann.knows[?]`.
 pub fn spell_goal(goal: Term<'_>) -> Option<String> {
     let (arena, mut out) = (Bump::new(), String::new());
-    let unnamed = vec![""; goal.variables().max().map_or(0, |last| last as usize + 1)];
+    let unnamed = for_each_variable(goal, "");
     fill(&mut out, atom(&arena, goal)?, &unnamed);
     Some(out)
 }

@@ -1,6 +1,6 @@
 //! Text to tokens. A token is only a kind and a span, so nothing is allocated.
 
-use super::syntax::Span;
+use crate::span::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {

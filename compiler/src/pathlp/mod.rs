@@ -27,13 +27,14 @@ pub use lower::built_in_names;
 pub use write::write_plainly;
 
 use crate::data::{Stretch, Unit};
-use crate::language::{Cues, FrontEnd};
+use crate::front_end::{Cues, FrontEnd};
 use crate::logic::{self, Program};
 use crate::prolog::Dialect;
-use crate::{Compiler, Diagnostics, Options, Source};
+use crate::{Compiler, Diagnostics, Source};
 use lower::Lowering;
 use parser::Parser;
 use preprocessor::{Expanded, Origins};
+use write::write_value;
 
 pub(crate) struct PathLp;
 
@@ -60,13 +61,14 @@ impl FrontEnd for PathLp {
             let first = sentences.len();
             let Some(sentence) = parser.sentence(&tree, diagnostics) else { break };
             lowering.sentence(&sentence);
-            if compiler.options.stream_facts && compiler.options.specialize {
+            if compiler.options.streams_methods() {
                 lowering.program.gather(first, &mut stretch);
             }
             tree.reset();
         }
         let program = lowering.finish(diagnostics);
-        Unit { included, ..translate(arena, program, compiler.options, diagnostics) }
+        let unit = logic::translate(arena, program, compiler.options, write_value, diagnostics);
+        Unit { included, ..unit }
     }
 
     fn query<'a>(
@@ -84,11 +86,11 @@ impl FrontEnd for PathLp {
         }
         let mut program = lowering.finish(diagnostics);
         program.expose_parameters(arena, compiler);
-        translate(arena, program, compiler.options, diagnostics)
+        logic::translate(arena, program, compiler.options, write_value, diagnostics)
     }
 
     fn write_value(&self, out: &mut String, term: Term<'_>, variables: &[&str], _: &Operators) {
-        write::write_value(out, term, variables);
+        write_value(out, term, variables);
     }
 
     fn write_goal(&self, out: &mut String, goal: Term<'_>, variables: &[&str], _: &Operators) {
@@ -114,18 +116,4 @@ impl FrontEnd for PathLp {
     fn cues(&self) -> Option<Cues> {
         Some(Cues { method_in_frame: &[], ..Cues::FRAMES })
     }
-}
-
-fn translate<'a>(
-    arena: &'a Bump,
-    program: Program<'a>,
-    options: Options,
-    diagnostics: &mut Diagnostics,
-) -> Unit<'a> {
-    let spell: logic::Spell = |term| {
-        let mut out = String::new();
-        write::write_value(&mut out, term, &[]);
-        out
-    };
-    logic::translate(arena, program, options, spell, diagnostics)
 }

@@ -1,20 +1,6 @@
 //! The syntax tree of one sentence. Terms and formulas share it: their place tells them apart.
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
-    pub start: u32,
-    pub end: u32,
-}
-
-impl Span {
-    pub fn of(self, text: &str) -> &str {
-        &text[self.start as usize..self.end as usize]
-    }
-
-    pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end }
-    }
-}
+use crate::span::Span;
 
 pub(super) struct Sentence<'t> {
     pub form: Form<'t>,

@@ -8,7 +8,7 @@ use flora_format::{LIST, NIL, Term};
 use super::lexer::name_length;
 use super::literal::{ESCAPES, INFINITY};
 use super::syntax::{COMPARISON, CONJUNCTION, DISJUNCTION, infix, is_reserved};
-use crate::logic::recurse;
+use crate::terms::recurse;
 
 /// Writes `term` so that PathLP reads it back. A variable that `variables` does not name is `?_h<n>`.
 pub(super) fn write_value(out: &mut String, term: Term<'_>, variables: &[&str]) {

@@ -12,7 +12,7 @@ pub(crate) use dialect::Dialect;
 pub use dialect::Operator;
 
 use crate::data::{Stretch, Unit};
-use crate::language::FrontEnd;
+use crate::front_end::FrontEnd;
 use crate::{Compiler, Diagnostic, Diagnostics, Options, Source, flora};
 
 /// A value is shown after `X = `, so it is the right operand of an `xfx` operator of 700.

@@ -10,8 +10,8 @@ use super::tree::{
     Arg, Body, Choice, Expression, Extent, Goal, Guard, MAX_WIDTH, Step, Test, Tree, Var,
 };
 use crate::backend::clause::{CUT_MARK, Horn, too_many_arguments};
-use crate::backend::deeply;
 use crate::backend::form::{Conditional, Form};
+use crate::terms::recurse;
 use crate::{Diagnostic, Diagnostics};
 
 pub fn lower<'t>(
@@ -89,15 +89,15 @@ impl<'t> Lowering<'t, '_> {
         self.offset = scope.offset;
         let goal = match Form::of(term) {
             Form::And(first, second) => {
-                return deeply(|| [first, second].into_iter().for_each(|it| self.goal(it, scope)));
+                return recurse(|| [first, second].into_iter().for_each(|it| self.goal(it, scope)));
             }
             Form::Or(first, second) => {
-                let arms = [first, second].map(|arm| deeply(|| self.arm(arm, scope)));
+                let arms = [first, second].map(|arm| recurse(|| self.arm(arm, scope)));
                 return self.choice(None, arms, scope);
             }
-            Form::If(conditional) => return deeply(|| self.conditional(conditional, scope)),
+            Form::If(conditional) => return recurse(|| self.conditional(conditional, scope)),
             Form::Qualified(module, goal) => {
-                return deeply(|| self.goal(goal, Scope { module: Some(module), ..scope }));
+                return recurse(|| self.goal(goal, Scope { module: Some(module), ..scope }));
             }
             Form::True => return,
             Form::Fail => Goal::Fail,
@@ -196,7 +196,7 @@ impl<'t> Lowering<'t, '_> {
     }
 
     fn expression(&mut self, term: Term<'_>) -> Expression<'t> {
-        let mut operand = |term| &*self.arena.alloc(deeply(|| self.expression(term)));
+        let mut operand = |term| &*self.arena.alloc(recurse(|| self.expression(term)));
         match term.view() {
             Some((name, &[value])) => {
                 let value = operand(value);
@@ -222,7 +222,7 @@ impl<'t> Lowering<'t, '_> {
                 self.occurrence(var)
             }
             Term::Compound(compound) => {
-                let args = deeply(|| self.args(compound.args));
+                let args = recurse(|| self.args(compound.args));
                 let name = self.builder.symbol(compound.name);
                 match self.compound(name, args) {
                     Arg::Structure(..) if args.len() > MAX_WIDTH => self.wide(compound.name, args),

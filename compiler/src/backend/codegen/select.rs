@@ -6,7 +6,7 @@ use flora_format::object::Symbol;
 
 use super::ops::{Input, MAX_JOINED, Op, Passed, Routine, Target, Temp};
 use super::tree::{Arg, Body, Choice, Expression, Goal, Step, Test, Tree, Var};
-use crate::backend::deeply;
+use crate::terms::recurse;
 
 pub fn select<'t>(arena: &'t Bump, tree: &Tree<'t>) -> Routine<'t> {
     let mut joinable: Vec<Var> = (tree.variables.iter())
@@ -110,7 +110,7 @@ impl<'t> Selection<'t, '_> {
             }
             self.ops.push(Op::Guard);
         }
-        deeply(|| match (&choice.guard, choice.arms, next) {
+        recurse(|| match (&choice.guard, choice.arms, next) {
             (Some(guard), [then, [Step { goal: Goal::Fail, .. }]], _) => {
                 self.condition(guard.tests, None);
                 self.body(then, next);
@@ -173,7 +173,7 @@ impl<'t> Selection<'t, '_> {
             self.ops.push(Op::At(step.offset));
             match step.goal {
                 Goal::Test(test) => self.test(test, otherwise),
-                Goal::Choice(choice) => deeply(|| self.compound_condition(choice, otherwise)),
+                Goal::Choice(choice) => recurse(|| self.compound_condition(choice, otherwise)),
                 _ => self.ops.push(otherwise.map_or(Op::Fail, |label| Op::Jump(label, &[]))),
             }
         }
@@ -239,11 +239,11 @@ impl<'t> Selection<'t, '_> {
         Input::Temp(match expression {
             Expression::Term(term) => return self.input(term),
             Expression::Unary(function, &value) => {
-                let value = deeply(|| self.operand(value));
+                let value = recurse(|| self.operand(value));
                 self.define(|to| Op::Unary(to, function, value))
             }
             Expression::Binary(function, &left, &right) => {
-                let (left, right) = deeply(|| (self.operand(left), self.operand(right)));
+                let (left, right) = recurse(|| (self.operand(left), self.operand(right)));
                 self.define(|to| Op::Binary(to, function, left, right))
             }
         })
@@ -346,7 +346,7 @@ impl<'t> Selection<'t, '_> {
     fn input(&mut self, arg: Arg<'t>) -> Input {
         match arg {
             Arg::Constant(word) => Input::Constant(word),
-            Arg::Structure(name, args) => Input::Temp(deeply(|| self.build(name, args))),
+            Arg::Structure(name, args) => Input::Temp(recurse(|| self.build(name, args))),
             Arg::Var(var) => self.values[var].unwrap_or_else(|| {
                 let value = Input::Temp(self.define(Op::PutVariable));
                 self.bind(var, value);

@@ -5,7 +5,8 @@ use flora_format::{Offset, Term};
 use super::{Lowering, Position};
 use crate::flora::literal;
 use crate::flora::syntax::{Expr, Node};
-use crate::logic::{Formula, recurse};
+use crate::logic::Formula;
+use crate::terms::recurse;
 
 impl<'a> Lowering<'a> {
     /// The value of an arithmetic expression. If a goal computes it, `target` is the result.

@@ -1,15 +1,15 @@
 //! Directives, and the unevaluated terms that they take.
 
-use bumpalo::Bump;
 use flora_format::text::{Syntax, read_term};
-use flora_format::{Clause, Offset, Term};
+use flora_format::{Clause, Term};
 
 use super::Lowering;
 use super::modes::Mode;
 use super::term::INVALID;
 use crate::Diagnostic;
 use crate::flora::syntax::{Expr, Node};
-use crate::logic::{Sentence, recurse};
+use crate::logic::Sentence;
+use crate::terms::{rebuilt, recurse};
 
 /// The directives that say where a program's data and foreign predicates are.
 const RUN_AS_GOALS: [&str; 5] =
@@ -68,7 +68,7 @@ impl<'a> Lowering<'a> {
         };
         match read_term(source, self.arena, &Syntax::default()) {
             Ok(clause) => {
-                let term = placed(self.arena, clause.term, text.offset());
+                let term = rebuilt(self.arena, clause.term, &mut Term::Var, &|_| text.offset());
                 let clause = Clause { term, offset: text.offset(), ..clause };
                 self.program.sentences.push(Sentence::Prolog(clause));
             }
@@ -125,11 +125,4 @@ impl<'a> Lowering<'a> {
             _ => self.structure(expr, Self::verbatim),
         })
     }
-}
-
-/// `term` with all its parts at `offset`.
-fn placed<'a>(arena: &'a Bump, term: Term<'a>, offset: Offset) -> Term<'a> {
-    let Some((name, args)) = term.view() else { return term };
-    let args: Vec<_> = args.iter().map(|&arg| recurse(|| placed(arena, arg, offset))).collect();
-    Term::apply(arena, name, &args, offset)
 }

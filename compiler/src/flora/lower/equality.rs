@@ -6,10 +6,11 @@ use flora_format::{Offset, Term};
 use super::Lowering;
 use super::term::INVALID;
 use crate::Diagnostic;
-use crate::flora::syntax::{Expr, Invocation, Node, Span};
+use crate::flora::syntax::{Expr, Invocation, Node};
 use crate::logic::{
     Arrow, Atom, EQUALITY_ON, EQUATION, INVOCATION, LEVEL, PATH, Relation, Sentence,
 };
+use crate::span::Span;
 
 /// Whether an object turns equality on.
 pub fn has_equality(object: &Object) -> bool {

@@ -6,7 +6,8 @@ use super::Lowering;
 use super::modes::Mode;
 use super::update::is_update;
 use crate::flora::syntax::{Expr, Node};
-use crate::logic::{Argument, Atom, Formula, Relation, SAME, recurse};
+use crate::logic::{Argument, Atom, Formula, Relation, SAME};
+use crate::terms::recurse;
 
 impl<'a> Lowering<'a> {
     pub(super) fn formula(&mut self, expr: &Expr<'_>) -> Formula<'a> {
@@ -58,6 +59,12 @@ impl<'a> Lowering<'a> {
                 self.error(expr.span, "this is a computation, not a goal", hint);
             }
         });
+    }
+
+    fn conditional(&mut self, parts: &[Expr<'_>; 3], offset: Offset) {
+        let parts = parts.each_ref().map(|part| self.formula(part));
+        let goals = Formula::conditional(self.arena, parts, || self.fresh_variable(), offset);
+        self.goals.extend(goals);
     }
 
     fn negation(&mut self, name: &str, goals: &[Expr<'_>], offset: Offset) {

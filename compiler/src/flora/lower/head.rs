@@ -6,7 +6,8 @@ use super::modes::Mode;
 use super::update::is_update;
 use super::{Lowering, Position};
 use crate::flora::syntax::{Expr, Node};
-use crate::logic::{Atom, Formula, Relation, Rule, Sentence, recurse};
+use crate::logic::{Atom, Formula, Relation, Rule, Sentence};
+use crate::terms::recurse;
 
 /// One atom of a head.
 #[derive(Clone, Copy)]

@@ -13,7 +13,8 @@ use flora_format::{Offset, Term};
 use super::Lowering;
 use crate::flora::syntax::{Expr, Node};
 use crate::flora::write_value;
-use crate::logic::{Argument, Arrow, Atom, Formula, Relation, Rule, Sentence, recurse};
+use crate::logic::{Argument, Arrow, Atom, Formula, Relation, Rule, Sentence};
+use crate::terms::{joined, recurse};
 
 const OBJECT: Term<'static> = Term::Var(0);
 
@@ -40,7 +41,7 @@ impl<'a> Lowering<'a> {
                 self.add_rule(channel.predicate, self.guarded(&channel));
             }
         }
-        let predicates = self.conjoined(&predicates).unwrap_or(Term::NIL);
+        let predicates = joined(self.arena, ",", &predicates, Offset::NONE).unwrap_or(Term::NIL);
         self.declare(
             Term::apply(self.arena, "export", &[predicates], directive.offset()),
             directive,
@@ -50,7 +51,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn import(&mut self, directive: &Expr<'_>, [items, from]: &[Expr<'_>; 2]) {
         let (predicates, signatures) = self.interface(items);
         let (arena, module) = (self.arena, self.verbatim(from));
-        if let Some(predicates) = self.conjoined(&predicates) {
+        if let Some(predicates) = joined(self.arena, ",", &predicates, Offset::NONE) {
             let clause = Term::apply(arena, "from", &[predicates, module], items.offset());
             self.declare(Term::apply(arena, "import", &[clause], directive.offset()), directive);
         }
@@ -97,7 +98,10 @@ impl<'a> Lowering<'a> {
 
     fn signatures(&mut self, molecule: &Expr<'_>) -> Vec<Atom<'a>> {
         let atoms = self.stated_atoms(molecule);
-        let is_signature = |atom: &Atom<'_>| matches!(atom.relation, Relation::Method { arrow, .. } if arrow.signature);
+        let is_signature = |atom: &Atom<'_>| match atom.relation {
+            Relation::Method { arrow, .. } => arrow.signature,
+            _ => false,
+        };
         let (message, hint) = if !atoms.iter().all(is_signature) {
             ("only signatures and predicates cross between modules", "write `class[method=>type]`")
         } else if !atoms.iter().all(Atom::is_ground) {
@@ -154,10 +158,5 @@ impl<'a> Lowering<'a> {
         let variables = self.arena.alloc_slice_fill_copy(head.args.len(), "_");
         let rule = Rule { head, body: self.arena.alloc(body), variables, ordered: false };
         self.program.sentences.push(Sentence::Rule(rule));
-    }
-
-    fn conjoined(&self, terms: &[Term<'a>]) -> Option<Term<'a>> {
-        let join = |rest, term| Term::apply(self.arena, ",", &[term, rest], Offset::NONE);
-        terms.iter().rev().copied().reduce(join)
     }
 }

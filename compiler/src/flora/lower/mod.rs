@@ -4,7 +4,6 @@
 //! steps of its paths, its arithmetic, its aggregates and, in a body, the atoms of its molecules.
 
 mod arithmetic;
-mod conditional;
 mod directive;
 mod equality;
 mod functors;
@@ -15,6 +14,7 @@ mod interface;
 mod invocation;
 mod modes;
 mod term;
+mod transactional;
 mod update;
 
 use bumpalo::Bump;
@@ -23,8 +23,9 @@ use flora_format::{Offset, Term};
 pub use equality::has_equality;
 pub(super) use modes::Modes;
 
-use super::syntax::{self, Expr, Form, Node, Span};
+use super::syntax::{self, Expr, Form, Node};
 use crate::logic::{Formula, Program, Query, Sentence, Written};
+use crate::span::Span;
 use crate::{Diagnostic, Diagnostics};
 use head::Head;
 
@@ -84,7 +85,6 @@ impl<'a> Lowering<'a> {
             variables: Vec::new(),
             goals: Vec::new(),
             numbers: Vec::new(),
-
             heads: Vec::new(),
             has_equations: false,
         }
@@ -159,7 +159,6 @@ impl<'a> Lowering<'a> {
     fn fresh_variable(&mut self) -> Term<'a> {
         let number = self.variables.len() as u32;
         self.variables.push(Variable { name: "_", is_number: false, invocation: None });
-
         Term::Var(number)
     }
 

@@ -5,8 +5,10 @@ use flora_format::{Compound, Offset, Term};
 use super::{Lowering, Position};
 use crate::flora::literal;
 use crate::flora::skeleton::APPLY;
-use crate::flora::syntax::{self, Expr, Invocation, Item, Node, Property, Span};
-use crate::logic::{Aggregate, Aggregator, Arrow, Atom, Formula, Relation, recurse};
+use crate::flora::syntax::{self, Expr, Invocation, Item, Node, Property};
+use crate::logic::{Aggregate, Aggregator, Arrow, Atom, Formula, Relation};
+use crate::span::Span;
+use crate::terms::{codes, joined, recurse};
 
 /// Stands for a term that an error has been reported about.
 pub(super) const INVALID: Term<'static> = Term::NIL;
@@ -56,10 +58,7 @@ impl<'a> Lowering<'a> {
                 })
             }
             Node::String => {
-                let text = literal::unquote(self.arena, expr.span.of(self.text));
-                text.chars().rfold(Term::NIL, |rest, character| {
-                    Term::list(self.arena, &[Term::Int(u32::from(character).into())], rest)
-                })
+                codes(self.arena, literal::unquote(self.arena, expr.span.of(self.text)))
             }
             _ => return None,
         })
@@ -98,9 +97,8 @@ impl<'a> Lowering<'a> {
             }
             Node::And(goals) | Node::Or(goals) => {
                 let name = if let Node::And(_) = expr.node { "," } else { ";" };
-                let join = |rest, goal| Term::apply(arena, name, &[goal, rest], offset);
-                let goals = parts(self, goals).iter().rev().copied();
-                return goals.reduce(join).unwrap_or(Term::Atom("true", offset));
+                let goals = joined(arena, name, parts(self, goals), offset);
+                return goals.unwrap_or(Term::Atom("true", offset));
             }
             Node::DynamicLoad(files) => ("dynload", std::slice::from_ref(files)),
             Node::Cut => return Term::Atom("!", offset),

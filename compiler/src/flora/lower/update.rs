@@ -1,14 +1,12 @@
-//! Updates, and the `#` methods that transactions are written with.
+//! Updates, and goals in named areas.
 
 use flora_format::{Offset, Term};
 
 use super::{Lowering, Position};
 use crate::Diagnostic;
-use crate::flora::syntax::{Expr, Item, Node};
-use crate::logic::{
-    Argument, Atom, EQUALITY_ON, Formula, Relation, Sentence, TRANSACTION, recurse,
-    transactional_predicate,
-};
+use crate::flora::syntax::{Expr, Node};
+use crate::logic::{Argument, Atom, EQUALITY_ON, Formula, Relation, Sentence, TRANSACTION};
+use crate::terms::recurse;
 
 /// Marks an atom among the goals of an update as one to add or remove.
 const UPDATED: &str = "$updated";
@@ -250,35 +248,5 @@ impl<'a> Lowering<'a> {
 
     fn meta(&self, name: &'a str, args: &[Argument<'a>], offset: Offset) -> Formula<'a> {
         Formula::Meta { name, args: self.arena.alloc_slice_copy(args), offset }
-    }
-
-    /// `object[#method]`, with or without values.
-    pub(super) fn transactional_item(&mut self, object: Term<'a>, item: &Item<'_>) {
-        let (span, offset) = (item.method.name.span, item.method.name.offset());
-        let Some(predicate) = transactional_predicate(item.arrow) else {
-            return self.unsupported(span, "defaults and signatures of `#` methods");
-        };
-        if let Node::MetaVariable(_) = item.method.name.node {
-            return self.unsupported(span, "meta variables for `#` methods");
-        }
-        let relation = Relation::Predicate(predicate);
-        self.apart(|lowering| {
-            let (arena, name) = (lowering.arena, lowering.term(&item.method.name));
-            let args = Term::list(arena, lowering.terms(item.method.args), Term::NIL);
-            if item.arrow.is_none() {
-                return lowering.emit(Atom {
-                    relation,
-                    args: arena.alloc([object, name, args]),
-                    offset,
-                });
-            }
-            for value in item.values {
-                lowering.relate(value, |_, value| Atom {
-                    relation,
-                    args: arena.alloc([object, name, args, value]),
-                    offset,
-                });
-            }
-        });
     }
 }

@@ -18,12 +18,7 @@ impl Parser<'_, '_> {
         if let Some(error) = flaw(self.text, self.token) {
             return Box::new(error);
         }
-        let (span, found) = match self.token.kind {
-            Kind::EndOfText => (self.previous_end..self.previous_end, "the end of the text".into()),
-            Kind::FullStop => (self.token.span.range(), "a full stop".into()),
-            _ => (self.token.span.range(), format!("`{}`", shortened(self.spelling()))),
-        };
-        let error = Diagnostic::error(span, format!("expected {wanted}, found {found}"));
+        let error = unexpected(self.text, self.token, self.previous_end, wanted);
         Box::new(Diagnostic { hint: self.hint().map(String::from), ..error })
     }
 
@@ -99,6 +94,16 @@ pub(super) fn later_syntax(text: &str, span: Span) -> Diagnostic {
         .with_hint("in FLORA a variable starts with a capital letter or `_`, and has no `?`")
 }
 
+/// Says that `token`, which follows `previous_end`, is not what is `wanted`.
+pub(crate) fn unexpected(text: &str, token: Token, previous_end: u32, wanted: &str) -> Diagnostic {
+    let (span, found) = match token.kind {
+        Kind::EndOfText => (previous_end..previous_end, "the end of the text".into()),
+        Kind::FullStop => (token.span.range(), "a full stop".into()),
+        _ => (token.span.range(), format!("`{}`", shortened(token.span.of(text)))),
+    };
+    Diagnostic::error(span, format!("expected {wanted}, found {found}"))
+}
+
 /// What is wrong with a token that the grammar has no place for.
 pub(crate) fn flaw(text: &str, Token { kind, span }: Token) -> Option<Diagnostic> {
     let spelling = span.of(text);
@@ -146,7 +151,7 @@ fn stray(spelling: &str) -> (String, &'static str) {
 }
 
 /// The start of a token, short enough for a message.
-pub(crate) fn shortened(spelling: &str) -> String {
+fn shortened(spelling: &str) -> String {
     let line = spelling.lines().next().unwrap_or_default();
     let kept = &line[..line.floor_char_boundary(40)];
     if kept.len() < spelling.len() { format!("{kept}…") } else { kept.into() }

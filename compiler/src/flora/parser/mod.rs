@@ -11,12 +11,13 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec;
 use rustc_hash::FxHashMap;
 
-pub(crate) use errors::{flaw, shortened};
+pub(crate) use errors::{flaw, unexpected};
 pub(super) use formula::is_keyword;
 
-use super::lexer::{Kind, Lexer, Token};
-use super::syntax::{Expr, Form, Node, Sentence, Span, Variable};
-use crate::logic::recurse;
+use super::lexer::{Kind, Lexer, Token, start_of};
+use super::syntax::{Expr, Form, Node, Sentence, Variable};
+use crate::span::Span;
+use crate::terms::recurse;
 use crate::{Diagnostic, Diagnostics};
 
 /// How deep brackets and prefix operators may nest. Chains such as lists and sums have no limit.
@@ -39,8 +40,7 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str) -> Self {
-        let byte_order_mark = text.len() - text.trim_start_matches('\u{feff}').len();
-        Reader { text, position: byte_order_mark, met_later_syntax: false }
+        Reader { text, position: start_of(text), met_later_syntax: false }
     }
 
     /// The next sentence that has no syntax error. Those that have one are reported and skipped.

@@ -10,18 +10,31 @@ use flora_format::object::Place;
 use flora_format::text::{Lines, Operators, Syntax, read_term, write_clause};
 use insta::assert_snapshot;
 
-use super::{lower_program, program, query, spell_goal};
+use super::{Flora, lower_program, spell_goal};
 use crate::data::Unit;
-use crate::{Compiler, Diagnostics, Options};
+use crate::front_end::FrontEnd;
+use crate::{Compiler, Diagnostics, Language, Options, Source};
 
-type FrontEnd = for<'a> fn(&'a Bump, &'a str, &Compiler, &mut Diagnostics) -> Unit<'a>;
+type Lower = for<'a> fn(&'a Bump, &'a str, &Compiler, &mut Diagnostics) -> Unit<'a>;
+
+fn source(text: &str) -> Source<'_> {
+    Source { name: "t.flr", text, language: Language::Flora }
+}
+
+fn program<'a>(arena: &'a Bump, text: &'a str, by: &Compiler, found: &mut Diagnostics) -> Unit<'a> {
+    Flora.program(arena, source(text), by, found)
+}
+
+fn query<'a>(arena: &'a Bump, text: &'a str, by: &Compiler, found: &mut Diagnostics) -> Unit<'a> {
+    Flora.query(arena, source(text), by, found)
+}
 
 /// The diagnostics of `text`, and then its `.P`.
-fn check(front_end: FrontEnd, text: &str, specialize: bool) -> String {
+fn check(lower: Lower, text: &str, specialize: bool) -> String {
     let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
     let compiler =
         Compiler { options: Options { specialize, ..Options::default() }, ..Compiler::default() };
-    let unit = front_end(&arena, text, &compiler, &mut diagnostics);
+    let unit = lower(&arena, text, &compiler, &mut diagnostics);
     let mut out = String::new();
     for diagnostic in diagnostics.into_sorted() {
         let Place { line, column } = Lines::new(text).place(Offset(diagnostic.span.start));

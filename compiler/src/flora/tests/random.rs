@@ -5,8 +5,8 @@ use fastrand::Rng;
 use flora_format::text::{Reader, Syntax};
 use flora_format::{Offset, Term};
 
-use super::{CASES, check};
-use crate::flora::{program, write_value};
+use super::{CASES, check, program};
+use crate::flora::write_value;
 use crate::{Compiler, Diagnostics};
 
 const NAMES: [&str; 28] = [

@@ -4,8 +4,8 @@ use flora_format::{Offset, Term};
 
 use super::path::OF_TERMS;
 use super::{CORE, Lowering};
-use crate::logic::recurse;
 use crate::pathlp::syntax::{Edge, Expr, Node, Step};
+use crate::terms::recurse;
 
 const LOADING: &str = "$pathlp_loading";
 const SETTINGS: &str = "$pathlp_settings";

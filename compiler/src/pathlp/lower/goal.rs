@@ -6,9 +6,10 @@ use super::builtins::is_built_in;
 use super::variables::{Place, Shadowed};
 use super::{CORE, Lowering};
 use crate::flora::is_goal_argument;
-use crate::logic::{Aggregate, Aggregator, Argument, Formula, recurse};
+use crate::logic::{Aggregate, Aggregator, Argument, Formula};
 use crate::pathlp::lexer::{Kind, Lexer};
 use crate::pathlp::syntax::{Expr, Node};
+use crate::terms::recurse;
 
 /// What `@_prolog` means.
 pub(super) const USER: &str = "user";

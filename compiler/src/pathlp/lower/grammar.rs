@@ -4,8 +4,9 @@ use flora_format::Term;
 
 use super::Lowering;
 use super::variables::Place;
-use crate::logic::{Formula, Relation, recurse};
+use crate::logic::{Formula, Relation};
 use crate::pathlp::syntax::{Expr, Node};
+use crate::terms::recurse;
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn grammar_rule(&mut self, head: &Expr<'_>, body: &Expr<'_>) {

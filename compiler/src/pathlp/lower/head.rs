@@ -6,9 +6,10 @@ use super::Lowering;
 use super::builtins::is_built_in;
 use super::path::reserved;
 use super::variables::Place;
-use crate::logic::{Atom, Formula, Relation, recurse};
+use crate::logic::{Atom, Formula, Relation};
 use crate::pathlp::literal::INFINITY;
 use crate::pathlp::syntax::{Edge, Expr, Node, Step};
+use crate::terms::recurse;
 
 const TYPE_FACT: Relation<'static> = Relation::Predicate("fact[!]");
 const TYPE_RULE: Relation<'static> = Relation::Predicate("rule[!]");

@@ -18,9 +18,10 @@ pub use builtins::built_in_names;
 
 use super::lexer::{Kind, Lexer};
 use super::preprocessor::Origins;
-use super::syntax::{self, Expr, Form, Node, Span, Voice};
+use super::syntax::{self, Expr, Form, Node, Voice};
 use crate::logic::{Argument, Arrow, Atom, Formula, Program, Query, Relation, Rule, Sentence};
 use crate::prolog::Dialect;
+use crate::span::Span;
 use crate::{Diagnostic, Diagnostics};
 use variables::Variables;
 

@@ -3,8 +3,9 @@
 use flora_format::{Offset, Term};
 
 use super::{CORE, EDGE, Lowering};
-use crate::logic::{Argument, Atom, Formula, Relation, UNTABLED, recurse};
+use crate::logic::{Argument, Atom, Formula, Relation, UNTABLED};
 use crate::pathlp::syntax::{Edge, Expr, Node, Step};
+use crate::terms::recurse;
 
 const PROPERTIES: &str = "$pathlp_properties";
 

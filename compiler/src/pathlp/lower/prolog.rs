@@ -1,15 +1,16 @@
 //! Backquoted Prolog. It is read as Prolog is, once each `?x` has become a variable.
 
 use flora_format::text::{Reader, SyntaxError, read_term};
-use flora_format::{Clause, Compound, Offset, Term};
+use flora_format::{Clause, Offset, Term};
 
 use super::Lowering;
 use super::goal::USER;
 use crate::Diagnostic;
-use crate::logic::{Sentence, recurse};
+use crate::logic::Sentence;
 use crate::pathlp::lexer::{name_length, quoted_length};
-use crate::pathlp::syntax::Span;
 use crate::prolog;
+use crate::span::Span;
+use crate::terms::{rebuilt, recurse};
 
 /// Starts the Prolog name of a variable that was written with a question mark.
 const MARK: &str = "_Q";
@@ -75,7 +76,7 @@ impl<'a> Lowering<'a, '_> {
             None => self.variables.fresh(),
         });
         let variables: Vec<_> = variables.collect();
-        Some(self.relocated(clause.term, &rewritten, &|number| variables[number as usize]))
+        Some(self.relocated(clause.term, &rewritten, |number| variables[number as usize]))
     }
 
     pub(super) fn prolog_goal(&mut self, goal: Term<'a>, offset: Offset) {
@@ -94,7 +95,7 @@ impl<'a> Lowering<'a, '_> {
             let Ok(clause) = read.map_err(|error| self.prolog_error(error, &rewritten)) else {
                 continue;
             };
-            let term = self.relocated(clause.term, &rewritten, &Term::Var);
+            let term = self.relocated(clause.term, &rewritten, Term::Var);
             let offset = self.origins.offset(rewritten.position(clause.offset.0));
             match prolog::expand(
                 arena,
@@ -136,22 +137,13 @@ impl<'a> Lowering<'a, '_> {
         &self,
         term: Term<'a>,
         from: &Rewritten,
-        variable: &impl Fn(u32) -> Term<'a>,
+        mut variable: impl Fn(u32) -> Term<'a>,
     ) -> Term<'a> {
         let moved = |offset: Offset| match offset {
             Offset::NONE => offset,
             Offset(at) => self.origins.offset(from.position(at)),
         };
-        match term {
-            Term::Var(number) => variable(number),
-            Term::Atom(name, offset) => Term::Atom(name, moved(offset)),
-            Term::Compound(&Compound { name, args, offset }) => {
-                let args = args.iter().map(|&arg| recurse(|| self.relocated(arg, from, variable)));
-                let args = self.arena.alloc_slice_fill_iter(args);
-                Term::Compound(self.arena.alloc(Compound { name, args, offset: moved(offset) }))
-            }
-            _ => term,
-        }
+        rebuilt(self.arena, term, &mut variable, &moved)
     }
 
     fn prolog_error(&mut self, error: SyntaxError, from: &Rewritten) {

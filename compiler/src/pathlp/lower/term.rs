@@ -3,9 +3,9 @@
 use flora_format::{LIST, Offset, Term};
 
 use super::Lowering;
-use crate::logic::recurse;
 use crate::pathlp::literal::{self, INFINITY};
 use crate::pathlp::syntax::{Expr, Node};
+use crate::terms::{code, codes, joined, recurse};
 
 /// What an erroneous term becomes. It is never compiled.
 const INVALID: Term<'static> = Term::NIL;
@@ -20,10 +20,7 @@ impl<'a> Lowering<'a, '_> {
                 let (name, args) = self.view(expr).unwrap_or_default();
                 self.apply(name, args, offset)
             }
-            Node::String => {
-                let codes: Vec<_> = self.unquoted(expr).chars().map(code).collect();
-                Term::list(arena, &codes, Term::NIL)
-            }
+            Node::String => codes(arena, self.unquoted(expr)),
             Node::Code => spelling.chars().nth(1).map_or(INVALID, code),
             Node::Number { is_negative } => {
                 literal::number(arena, &spelling[usize::from(is_negative)..], is_negative)
@@ -59,10 +56,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn chain(&mut self, name: &'a str, parts: &[Expr<'_>], offset: Offset) -> Term<'a> {
-        let parts = self.terms(parts).into_iter().rev();
-        parts
-            .reduce(|rest, part| Term::apply(self.arena, name, &[part, rest], offset))
-            .unwrap_or(INVALID)
+        joined(self.arena, name, &self.terms(parts), offset).unwrap_or(INVALID)
     }
 
     pub(super) fn unquoted(&mut self, expr: &Expr<'_>) -> &'a str {
@@ -107,8 +101,4 @@ impl<'a> Lowering<'a, '_> {
         };
         Term::apply(arena, name, &args, offset)
     }
-}
-
-fn code(character: char) -> Term<'static> {
-    Term::Int(u32::from(character).into())
 }

@@ -5,7 +5,7 @@ use flora_format::Term;
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use crate::pathlp::syntax::Span;
+use crate::span::Span;
 
 #[derive(Default)]
 pub(super) struct Variables<'a> {

@@ -4,12 +4,12 @@ use bumpalo::collections::Vec;
 
 use super::{Context, Parsed, Reader};
 use crate::Diagnostic;
-use crate::logic::recurse;
 use crate::pathlp::lexer::{Kind, ends_line, is_spaced_infix};
 use crate::pathlp::syntax::{
-    CLAUSE, COMPARISON, CONJUNCTION, DISJUNCTION, Edge, Expr, LITERAL, Node, SIGNED, Span, Step,
-    infix,
+    CLAUSE, COMPARISON, CONJUNCTION, DISJUNCTION, Edge, Expr, LITERAL, Node, SIGNED, Step, infix,
 };
+use crate::span::Span;
+use crate::terms::recurse;
 
 /// The priority of `goal@module`.
 const QUALIFIED: u16 = 800;

@@ -6,7 +6,8 @@ use bumpalo::Bump;
 
 use super::lexer::{Kind, Lexer, Token, ends_clause, ends_line, sentence_end};
 use super::preprocessor::Origins;
-use super::syntax::{DISJUNCTION, Expr, Form, Node, Sentence, Span, Voice};
+use super::syntax::{DISJUNCTION, Expr, Form, Node, Sentence, Voice};
+use crate::span::Span;
 use crate::{Diagnostic, Diagnostics};
 
 type Parsed<T> = Result<T, Box<Diagnostic>>;

@@ -1,6 +1,6 @@
 //! The expressions of `#if` and `#eval`: C's, on integers.
 
-use super::macros::Outcome;
+use super::Outcome;
 use crate::pathlp::lexer::name_length;
 
 const MOST_NESTING: usize = 200;

@@ -1,88 +1,18 @@
-//! Macros, and the text that is safe from them.
+//! The expansion of macros.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::pathlp::lexer::{is_in_name, line_length, name_length, quoted_length};
+use super::Outcome;
+use super::mode::{Mode, Piece};
 
 const MOST_NESTING: usize = 200;
-
-pub(super) type Outcome<T> = Result<T, String>;
 
 pub(super) struct Macro {
     /// `None` for a constant.
     pub parameters: Option<Vec<String>>,
     pub body: String,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Piece {
-    Word,
-    Comment,
-    /// A comment that only the preprocessor knows.
-    Hidden,
-    Other,
-}
-
-/// What `#mode` has added: where text is hidden or protected, by its start and its end.
-#[derive(Clone, Default)]
-pub(super) struct Mode(pub Vec<(Piece, String, String)>);
-
-impl Mode {
-    /// The first piece of a text that is not empty, and its length.
-    pub fn piece(&self, text: &str) -> (Piece, usize) {
-        let through = |start: &str, end: &str| match text[start.len()..].find(end) {
-            Some(at) if end == "\n" => start.len() + at,
-            Some(at) => start.len() + at + end.len(),
-            None => text.len(),
-        };
-        if let Some((piece, start, end)) = self.0.iter().rfind(|it| text.starts_with(&it.1)) {
-            return (*piece, through(start, end));
-        }
-        let mut lengths = text.chars().map(char::len_utf8);
-        match text.as_bytes() {
-            [b'%', ..] => (Piece::Comment, line_length(text)),
-            [b'/', b'*', ..] => (Piece::Comment, through("/*", "*/")),
-            [b'\'' | b'"', ..] => (Piece::Other, quoted_length(text).unwrap_or(1)),
-            [b'?', ..] => (Piece::Other, 1 + name_length(&text[1..])),
-            [b'&', b'&', ..] => (Piece::Other, 2),
-            [b'&', next, ..] if *next != b'\n' => (Piece::Other, lengths.take(2).sum()),
-            _ if text.starts_with(is_in_name) => (Piece::Word, name_length(text)),
-            _ => (Piece::Other, lengths.next().unwrap_or(0)),
-        }
-    }
-
-    pub fn without_comments(&self, mut text: &str) -> String {
-        let mut kept = String::new();
-        while !text.is_empty() {
-            let (piece, length) = self.piece(text);
-            kept += if let Piece::Comment | Piece::Hidden = piece { " " } else { &text[..length] };
-            text = &text[length..];
-        }
-        kept.trim().to_owned()
-    }
-
-    /// The arguments between the parentheses that `text` starts with, and the length of it all.
-    pub fn arguments<'t>(&self, text: &'t str) -> Option<(Vec<&'t str>, usize)> {
-        let (mut arguments, mut start, mut at, mut depth) = (Vec::new(), 1, 1, 0u32);
-        while at < text.len() {
-            let piece = &text[at..][..self.piece(&text[at..]).1];
-            at += piece.len();
-            match piece {
-                "(" | "[" | "{" => depth += 1,
-                "," | ")" if depth == 0 => {
-                    arguments.push(text[std::mem::replace(&mut start, at)..at - 1].trim());
-                    if piece == ")" {
-                        return Some((if arguments == [""] { Vec::new() } else { arguments }, at));
-                    }
-                }
-                ")" | "]" | "}" => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-        }
-        None
-    }
 }
 
 pub(super) struct Macros {

@@ -1,8 +1,10 @@
 //! The preprocessor: macros, conditions and included files. It stops at its first error.
 
 mod arithmetic;
+mod conditions;
 mod directives;
 mod macros;
+mod mode;
 mod origins;
 
 use std::rc::Rc;
@@ -11,15 +13,19 @@ use bumpalo::Bump;
 
 pub(super) use origins::Origins;
 
-use super::lexer::line_length;
+use super::lexer::{line_length, name_length};
 use crate::{Compiler, Diagnostic, Diagnostics, Included, Source};
-use macros::{Macros, Mode, Piece};
+use conditions::Condition;
+use macros::Macros;
+use mode::{Mode, Piece};
 
 /// The text that macros and repeated files may add: so many bytes, and so many for each of the files.
 const ROOM: usize = 32 << 20;
 const ROOM_PER_BYTE: usize = 64;
 /// Offsets have 32 bits.
 const MOST_BYTES: usize = 2 << 30;
+
+type Outcome<T> = Result<T, String>;
 
 pub(super) struct Expanded<'a> {
     pub text: &'a str,
@@ -64,15 +70,6 @@ struct File {
     text: String,
     /// The offset of its first byte.
     base: u32,
-}
-
-/// An `#if` that has not ended.
-struct Condition {
-    at: u32,
-    is_active: bool,
-    /// Whether no later branch can be the one.
-    is_decided: bool,
-    has_else: bool,
 }
 
 struct Preprocessor<'c> {
@@ -125,7 +122,7 @@ impl Preprocessor<'_> {
     }
 
     /// Passes on the start of `text`, and says how much that was.
-    fn piece(&mut self, text: &str, origin: u32) -> Result<usize, String> {
+    fn piece(&mut self, text: &str, origin: u32) -> Outcome<usize> {
         let (piece, length) = self.macros.mode.piece(text);
         match piece {
             Piece::Word if let Some((value, length)) = self.macros.call(text, length, &[])? => {
@@ -137,7 +134,7 @@ impl Preprocessor<'_> {
         Ok(length)
     }
 
-    fn emit(&mut self, text: &str, origin: u32, is_copy: bool) -> Result<(), String> {
+    fn emit(&mut self, text: &str, origin: u32, is_copy: bool) -> Outcome<()> {
         if self.out.len() + text.len() > MOST_BYTES {
             return Err("the text grows larger than 2 GiB".to_owned());
         }
@@ -151,4 +148,10 @@ impl Preprocessor<'_> {
 fn continued_length(text: &str) -> usize {
     let mut ends = text.match_indices('\n').map(|(at, _)| at);
     ends.find(|&end| !text[..end].ends_with('\\')).unwrap_or(text.len())
+}
+
+/// The first word of a text, and what follows it.
+fn first_word(text: &str) -> (&str, &str) {
+    let text = text.trim_start();
+    text.split_at(name_length(text))
 }

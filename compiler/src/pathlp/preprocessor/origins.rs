@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use flora_format::Offset;
 
-use crate::pathlp::syntax::Span;
+use crate::span::Span;
 
 /// With no runs, the text is the source itself.
 #[derive(Default)]

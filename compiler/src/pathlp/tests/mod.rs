@@ -11,7 +11,7 @@ use insta::assert_snapshot;
 
 use super::PathLp;
 use super::write::write_value;
-use crate::language::FrontEnd;
+use crate::front_end::FrontEnd;
 use crate::{Compiler, Diagnostics, Language, Source};
 
 const PROGRAM: &str = include_str!("program.ppl");
