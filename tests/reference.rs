@@ -134,3 +134,20 @@ fn each_visible_predicate_is_documented_once() {
     assert!(undocumented.is_empty(), "these have no `%!` line: {undocumented:?}");
     assert!(spare.is_empty(), "these are documented twice, or not visible: {spare:?}");
 }
+
+#[test]
+fn the_strategies_know_each_side_effect() {
+    let topics = ["Streams", "Characters", "Reading", "Writing", "Formatted", "Data files", "Debugging", "Input and output", "Compiling", "Global", "Loading"];
+    let mut entries = entries();
+    entries.retain(|entry| topics.iter().any(|topic| entry.topic.starts_with(topic)));
+    let listed = entries.iter().map(Entry::indicator).map(|it| format!("'{}", it.replace('/', "'/")));
+    let query = format!(
+        "findall(_Name, ( member(_Name/_Arity, [{}]), functor(_Goal, _Name, _Arity),
+                          \\+ '$closure_effects':has_effect(user:_Goal, _) ), _All), sort(_All, Pure)",
+        listed.collect::<Vec<_>>().join(",")
+    );
+    let output = Command::new(env!("CARGO_BIN_EXE_florarun")).args(["--lang", "P", "-q", &query]).output().unwrap();
+    let pure = "atom_to_term,bootstrap_flora,conget,current_area,current_char_conversion,current_input,current_op,\
+                current_output,current_prolog_flag,fmt_write_string,nb_getval,seeing,stream_property,telling,term_to_atom";
+    assert_eq!(str::from_utf8(&output.stdout).unwrap(), format!("Pure = [{pure}]\n\nYes.\n"));
+}

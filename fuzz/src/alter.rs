@@ -1,9 +1,11 @@
 //! Changes to an object that have a fair chance of passing the verifier.
 
 use fastrand::Rng;
-use flora_format::object::{Code, Entry, Instruction, Label, Object};
+use flora_format::object::{Code, Entry, Instruction, Label, Object, Reg, Unpacked, Word};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+
+const SPARE: Reg = Reg(1000);
 
 /// Makes one change, or none if the part that it picks is absent.
 pub fn alter(object: &mut Object, rng: &mut Rng) -> Option<()> {
@@ -39,7 +41,19 @@ pub fn alter(object: &mut Object, rng: &mut Rng) -> Option<()> {
 
 fn alter_code(code: &mut Code, rng: &mut Rng) -> Option<()> {
     let (at, other) = (rng.choice(0..code.instructions.len())?, rng.usize(..code.instructions.len()));
-    match rng.u8(..8) {
+    match rng.u8(..10) {
+        // Marks are the one thing that the verifier does not type.
+        8 => {
+            splice(code, at, Some(Instruction::Cut { mark: SPARE }));
+            splice(code, at, Some(false_mark(SPARE, rng)?));
+        }
+        9 => {
+            let is_mark = |it: &&mut _| matches!(it, Instruction::Mark { .. } | Instruction::MarkEntry { .. });
+            let mark = code.instructions[at..].iter_mut().find(is_mark)?;
+            if let Instruction::Mark { to } | Instruction::MarkEntry { to } = *mark {
+                *mark = false_mark(to, rng)?;
+            }
+        }
         0 => tweak(rng.choice(&mut code.keys)?, rng),
         1 => code.instructions.swap(at, other),
         2 => splice(code, at, None),
@@ -48,6 +62,10 @@ fn alter_code(code: &mut Code, rng: &mut Rng) -> Option<()> {
         _ => tweak(&mut code.instructions[at], rng),
     }
     Some(())
+}
+
+fn false_mark(to: Reg, rng: &mut Rng) -> Option<Instruction> {
+    Some(Instruction::PutConstant { to, value: Word::pack(Unpacked::Int(rng.i32(-1..80)))? })
 }
 
 /// Inserts an instruction before the one `at`, or removes that. Labels keep their targets.

@@ -21,11 +21,11 @@ impl Listener for Quiet {
 
 /// The bits of `variety` choose among the settings that change how code is loaded and run.
 pub fn confined(variety: u8) -> Engine {
-    let timeout = Some(Duration::from_millis(60));
+    let timeout = Some(Duration::from_millis(30));
     let mut options = EngineOptions::from(Limits { memory: Some(16 << 20), timeout, answers: Some(20) });
     options.is_sandboxed = true;
     options.keeps_objects = true;
-    options.machine.collect_always = variety & 7 == 7;
+    options.machine.collect_always = variety & 0x47 == 7;
     options.machine.keeps_sources = variety & 8 != 0;
     options.strategy = match variety >> 3 & 7 {
         5 => Some(Strategy::BottomUp),

@@ -180,6 +180,10 @@ impl Workspace {
         if let Some(former) = former.filter(|it| *it != loaded.module && it != "user") {
             machine.use_module(&former, &loaded.module);
         }
+        // The file may be a module of another name.
+        if loaded.module != module {
+            machine.use_module(module, &loaded.module);
+        }
         self.note_loaded(&key, &loaded, &object, language);
         if language == Language::Prolog {
             self.import_operators(machine, &object, &key)?;
@@ -312,7 +316,7 @@ impl Workspace {
             let equality = equality.unwrap_or_else(|| was_compiled_with_equality(&path));
             self.load_into((module, area), machine, &path, equality)?;
         }
-        // The file may be a module of another name.
+        // It may have been loaded before, for another module.
         if let Some(actual) = loaded_into(machine).filter(|actual| actual != module) {
             machine.use_module(module, &actual);
         }

@@ -20,7 +20,7 @@ use flora_format::text::Operators;
 pub use goals::{has_formula, is_inner_goal, spell_compiled, write_goal};
 pub use lexer::{is_blank, sentence_end};
 pub use lower::has_equality;
-pub(crate) use parser::{flaw, unexpected};
+pub(crate) use parser::{flaw, stray, unexpected};
 pub use uniform::{Callee, uniform_goal};
 pub use write::{portray, spell_goal, write_value};
 

@@ -1,7 +1,7 @@
 //! Marks the scalar methods that are *computed*, so that the axioms of equality leave their rules alone.
 //!
 //! To find equalities, the axioms call the rules of scalar methods with nothing bound, while all
-//! frames still wait for the outcome. That would be an error for a rule that does arithmetic on what
+//! frames still wait for the outcome. That would be an error for a rule that computes with what
 //! its caller gives, or that needs all the answers of a frame. What other files and meta-calls hide
 //! from this pass remains that error.
 
@@ -25,6 +25,26 @@ const CLOSING: [&str; 10] = [
     "bagof",
     "setof",
     "aggregate_all",
+];
+
+/// Built-ins by name and arity, with the arguments that each of their ways to run needs bound.
+const INPUTS: [(&str, usize, &[&[usize]]); 16] = [
+    ("atom_length", 2, &[&[0]]),
+    ("upcase_atom", 2, &[&[0]]),
+    ("downcase_atom", 2, &[&[0]]),
+    ("sub_atom", 5, &[&[0]]),
+    ("msort", 2, &[&[0]]),
+    ("sort", 2, &[&[0]]),
+    ("between", 3, &[&[0, 1]]),
+    ("atom_concat", 3, &[&[0, 1], &[2]]),
+    ("atom_chars", 2, &[&[0], &[1]]),
+    ("atom_codes", 2, &[&[0], &[1]]),
+    ("atom_number", 2, &[&[0], &[1]]),
+    ("number_codes", 2, &[&[0], &[1]]),
+    ("name", 2, &[&[0], &[1]]),
+    ("succ", 2, &[&[0], &[1]]),
+    ("=..", 2, &[&[0], &[1]]),
+    ("length", 2, &[&[0], &[1]]),
 ];
 
 /// What rules define and goals call. A default counts as the method that inherits it.
@@ -118,7 +138,7 @@ fn computed_callees<'a>(program: &Program<'a>) -> FxHashSet<Callee<'a>> {
         let Some(caller) = callee(&rule.head) else { continue };
         let unmet = (places(&rule.head).enumerate())
             .flat_map(|(place, term)| term.variables().map(move |variable| (variable, place)));
-        let mut walk = Walk { claims: &mut claims, caller, unmet: unmet.collect() };
+        let mut walk = Walk { claims: &mut claims, caller, unmet: unmet.collect(), met: FxHashSet::default() };
         let goals = rule.body.conjuncts();
         let last_cut = goals.iter().rposition(Formula::cuts);
         for (index, goal) in goals.iter().enumerate() {
@@ -145,6 +165,7 @@ struct Walk<'w, 'a> {
     caller: Callee<'a>,
     /// The head's variables that no goal has had yet, each with a place where it stands.
     unmet: FxHashMap<u32, usize>,
+    met: FxHashSet<u32>,
 }
 
 impl<'a> Walk<'_, 'a> {
@@ -189,6 +210,9 @@ impl<'a> Walk<'_, 'a> {
         if is_closed {
             self.claim(Habit::Closes, asks_frames);
         }
+        if let Some(Callee::Predicate(name, arity)) = callee {
+            self.require_inputs(name, arity, atom.args);
+        }
         if let Some(callee) = callee {
             self.claim(Habit::Closes, Some((callee, Habit::Closes)));
             for (theirs, term) in places(atom).enumerate() {
@@ -198,6 +222,22 @@ impl<'a> Walk<'_, 'a> {
             }
         }
         places(atom).for_each(|term| self.meet(term));
+    }
+
+    /// A built-in that is given nothing for any of its ways to run raises an error.
+    fn require_inputs(&mut self, name: &str, arity: usize, args: &[Term<'a>]) {
+        let Some((.., ways)) = INPUTS.iter().find(|it| (it.0, it.1) == (name, arity)) else { return };
+        let is_open = |at: usize| self.unmet_place(args[at]).is_some() || self.is_new(args[at]);
+        if ways.iter().all(|way| way.iter().copied().any(is_open)) {
+            let given = ways.iter().copied().flatten().filter_map(|&at| self.unmet_place(args[at]));
+            for place in given.collect::<Vec<_>>() {
+                self.claim(Habit::Needs(place), None);
+            }
+        }
+    }
+
+    fn is_new(&self, term: Term<'_>) -> bool {
+        matches!(term, Term::Var(variable) if !self.met.contains(&variable))
     }
 
     /// The caller has the habit, if any `premise` holds.
@@ -215,6 +255,9 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn meet(&mut self, term: Term<'_>) {
-        term.variables().for_each(|variable| _ = self.unmet.remove(&variable));
+        for variable in term.variables() {
+            self.unmet.remove(&variable);
+            self.met.insert(variable);
+        }
     }
 }

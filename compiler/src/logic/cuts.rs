@@ -8,7 +8,7 @@ use bumpalo::Bump;
 use flora_format::{Offset, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Arrow, Atom, Formula, Program, Relation, Rule, Sentence};
+use super::{Arrow, Atom, Formula, INVOCATION, Program, Relation, Rule, Sentence};
 use crate::{Diagnostic, Diagnostics};
 
 /// An arrow and a number of arguments: the methods that one variable name ranges over.
@@ -16,7 +16,9 @@ type Family = (Arrow, usize);
 /// The symbol and the arity of a method's name.
 type Skeleton<'a> = (&'a str, usize);
 /// The methods whose clauses stay together, in the order of the text.
-type Ordered<'a> = FxHashMap<Family, Vec<Skeleton<'a>>>;
+type Ordered<'a> = FxHashMap<Arrow, Vec<Method<'a>>>;
+/// The length of its family's atoms, and its skeleton.
+type Method<'a> = (usize, Skeleton<'a>);
 
 pub(super) fn order_cut_methods<'a>(
     arena: &'a Bump,
@@ -27,10 +29,9 @@ pub(super) fn order_cut_methods<'a>(
         move_facts_first(program);
     }
     let reach = Reach::of(program, diagnostics);
-    if reach.methods.is_empty() && reach.families.is_empty() {
+    if reach.methods.is_empty() && reach.families.is_empty() && reach.arrows.is_empty() {
         return;
     }
-    reach.refuse_meta_variables(program, diagnostics);
     let ordered = reach.mark(program);
     copy_open_rules(arena, program, &ordered);
 }
@@ -51,6 +52,8 @@ struct Reach<'a> {
     methods: FxHashSet<(Family, Skeleton<'a>)>,
     /// Those in which a rule with a variable name cuts.
     families: FxHashSet<Family>,
+    /// Those for which a rule with a meta variable cuts.
+    arrows: FxHashSet<Arrow>,
 }
 
 impl<'a> Reach<'a> {
@@ -58,7 +61,9 @@ impl<'a> Reach<'a> {
         let mut reach = Reach::default();
         for rule in program.rules().filter(|rule| !rule.body.is_true() && rule.body.cuts()) {
             let Some((family, name)) = method_of(rule) else { continue };
-            if let Some(skeleton) = skeleton(name) {
+            if rule.head.relation.invocation().is_some() {
+                reach.arrows.insert(family.0);
+            } else if let Some(skeleton) = skeleton(name) {
                 reach.methods.insert((family, skeleton));
             } else if let Term::Var(_) = name {
                 reach.families.insert(family);
@@ -70,17 +75,6 @@ impl<'a> Reach<'a> {
         reach
     }
 
-    fn refuse_meta_variables(&self, program: &Program<'a>, diagnostics: &mut Diagnostics) {
-        const MESSAGE: &str =
-            "a meta variable in a head is not supported where a rule for the same arrow has a cut";
-        let families = self.methods.iter().map(|(family, _)| family).chain(&self.families);
-        let arrows: FxHashSet<Arrow> = families.map(|family| family.0).collect();
-        for rule in program.rules().filter(|rule| rule.head.relation.invocation().is_some()) {
-            if method_of(rule).is_some_and(|((arrow, _), _)| arrows.contains(&arrow)) {
-                diagnostics.push(Diagnostic::error_at(rule.head.offset, MESSAGE));
-            }
-        }
-    }
 
     /// Marks the rules in reach as ordered, and gives their methods.
     fn mark(&self, program: &mut Program<'a>) -> Ordered<'a> {
@@ -90,11 +84,11 @@ impl<'a> Reach<'a> {
                 && is_prunable(rule, program.facts_come_first)
                 && let Some((family, name)) = method_of(rule)
                 && let Some(skeleton) = skeleton(name)
-                && (self.families.contains(&family) || self.methods.contains(&(family, skeleton)))
+                && (self.arrows.contains(&family.0) || self.families.contains(&family) || self.methods.contains(&(family, skeleton)))
             {
                 rule.ordered = true;
                 if listed.insert((family, skeleton)) {
-                    ordered.entry(family).or_default().push(skeleton);
+                    ordered.entry(family.0).or_default().push((family.1, skeleton));
                 }
             }
         }
@@ -107,12 +101,11 @@ fn copy_open_rules<'a>(arena: &'a Bump, program: &mut Program<'a>, ordered: &Ord
     for sentence in std::mem::take(&mut program.sentences) {
         if let Sentence::Rule(rule) = sentence
             && is_prunable(&rule, program.facts_come_first)
-            && let Some((family, variable @ Term::Var(_))) = method_of(&rule)
-            && let Some(skeletons) = ordered.get(&family)
+            && let Some(open) = OpenRule::of(arena, rule)
+            && let methods @ [_, ..] = &open.among(ordered)[..]
         {
-            let open = OpenRule { arena, rule, arrow: family.0, variable };
-            let instances = skeletons.iter().map(|&skeleton| open.instance(skeleton));
-            program.sentences.extend(instances.chain([open.except(skeletons)]).map(Sentence::Rule));
+            let instances = methods.iter().map(|&method| open.instance(method));
+            program.sentences.extend(instances.chain([open.except(methods)]).map(Sentence::Rule));
         } else {
             program.sentences.push(sentence);
         }
@@ -129,7 +122,7 @@ fn method_of<'a>(rule: &Rule<'a>) -> Option<(Family, Term<'a>)> {
 }
 
 fn skeleton(name: Term<'_>) -> Option<Skeleton<'_>> {
-    name.view().map(|(symbol, args)| (symbol, args.len()))
+    name.view().map(|(symbol, args)| (symbol, args.len())).filter(|it| it.0 != INVOCATION)
 }
 
 /// A rule whose method's name is a variable.
@@ -138,33 +131,57 @@ struct OpenRule<'a> {
     rule: Rule<'a>,
     arrow: Arrow,
     variable: Term<'a>,
+    /// The list of the method's arguments, if that is a variable too.
+    arguments: Option<Term<'a>>,
 }
 
 impl<'a> OpenRule<'a> {
+    fn of(arena: &'a Bump, rule: Rule<'a>) -> Option<Self> {
+        let ((arrow, _), name) = method_of(&rule)?;
+        let parts = rule.head.relation.invocation();
+        let (variable, arguments) = parts.map_or((name, None), |[name, list]| (name, Some(list)));
+        matches!(variable, Term::Var(_)).then_some(OpenRule { arena, rule, arrow, variable, arguments })
+    }
+
+    /// The methods that it is a rule for.
+    fn among(&self, ordered: &Ordered<'a>) -> Vec<Method<'a>> {
+        let fits = |method: &Method<'a>| self.arguments.is_some() || method.0 == self.rule.head.args.len();
+        ordered.get(&self.arrow).into_iter().flatten().copied().filter(fits).collect()
+    }
+
+    /// A method's most general head, and each of the rule's variables with its value there.
+    fn matching(&self, (length, skeleton): Method<'a>, variables: &mut Vec<&'a str>) -> (Atom<'a>, Vec<[Term<'a>; 2]>) {
+        let name = self.most_general(skeleton, variables);
+        let mut head = Atom { relation: Relation::Method { arrow: self.arrow, name }, ..self.rule.head };
+        let mut values = vec![[self.variable, name]];
+        if let (Some(list), &[object, value]) = (self.arguments, head.args) {
+            let arguments = self.most_general((INVOCATION, length - 2), variables).args();
+            head.args = self.arena.alloc_slice_copy(&[&[object], arguments, &[value]].concat());
+            values.push([list, Term::list(self.arena, arguments, Term::NIL)]);
+        }
+        (head, values)
+    }
+
     /// The rule as a clause of one method.
-    fn instance(&self, skeleton: Skeleton<'a>) -> Rule<'a> {
+    fn instance(&self, method: Method<'a>) -> Rule<'a> {
         let mut variables = self.rule.variables.to_vec();
-        let name = self.most_general(skeleton, &mut variables);
-        let relation = Relation::Method { arrow: self.arrow, name };
-        let goals =
-            [&[self.test("=", &[self.variable, name])], self.rule.body.conjuncts()].concat();
-        let head = Atom { relation, ..self.rule.head };
+        let (head, values) = self.matching(method, &mut variables);
+        let mut goals: Vec<_> = values.iter().map(|sides| self.test("=", sides)).collect();
+        goals.extend(self.rule.body.conjuncts());
         Rule { head, ordered: true, ..self.with_body(&goals, &variables) }
     }
 
     /// The rule for all methods but these. The name may be bound by the call or by the body.
-    fn except(&self, skeletons: &[Skeleton<'a>]) -> Rule<'a> {
+    fn except(&self, methods: &[Method<'a>]) -> Rule<'a> {
         let mut variables = self.rule.variables.to_vec();
-        let guard = |&skeleton: &Skeleton<'a>| {
-            let name = self.most_general(skeleton, &mut variables);
-            if let Term::Atom(..) = name {
-                return self.test("\\==", &[self.variable, name]);
+        let guard = |&method: &Method<'a>| match &self.matching(method, &mut variables).1[..] {
+            [sides @ [_, Term::Atom(..)]] => self.test("\\==", sides),
+            values => {
+                let tests = values.iter().flat_map(|sides| [self.test("nonvar", &sides[..1]), self.test("=", sides)]);
+                Formula::and(self.arena, &tests.collect::<Vec<_>>()).unprovable(self.arena, self.rule.head.offset)
             }
-            let is_bound = self.test("nonvar", &[self.variable]);
-            Formula::and(self.arena, &[is_bound, self.test("=", &[self.variable, name])])
-                .unprovable(self.arena, self.rule.head.offset)
         };
-        let guards: Vec<_> = skeletons.iter().map(guard).collect();
+        let guards: Vec<_> = methods.iter().map(guard).collect();
         let goals = match self.rule.body.conjuncts() {
             [] => guards,
             body => [&guards, body, &guards].concat(),

@@ -16,6 +16,8 @@ pub(super) enum Kind {
     Symbol(&'static str),
     /// What is wrong with it.
     Invalid(&'static str),
+    /// A character that starts no token.
+    Stray,
     End,
 }
 
@@ -166,10 +168,7 @@ fn classify(text: &str) -> (Kind, usize) {
         }
         '?' => (Kind::Variable, 1 + name_length(&text[1..])),
         '#' => (Kind::Invalid("a `#` directive must start a line of a file"), 1),
-        '‘' | '’' | '“' | '”' => {
-            (Kind::Invalid("a typographic quote cannot quote: use `'` or `\"`"), first.len_utf8())
-        }
-        _ => (Kind::Invalid("this character has no meaning here"), first.len_utf8()),
+        _ => (Kind::Stray, first.len_utf8()),
     }
 }
 

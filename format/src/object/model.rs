@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Instruction, Nodes, Symbol, Symbols, Word};
 
-/// The most arguments that a predicate may have. Terms have no such limit.
+/// The most arguments that a predicate may have.
 pub const MAX_ARITY: usize = 512;
+pub const MAX_TERM_ARITY: usize = (1 << 26) - 1;
 
 /// One compiled file, query or clause.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

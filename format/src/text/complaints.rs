@@ -68,6 +68,9 @@ pub fn stray_token(
         Token::Name("<=") => "\"less than or equal\" is written `=<`",
         Token::Name("=>") => "\"greater than or equal\" is written `>=`",
         Token::Name("!") if lexer.next_byte() == b'=' => "\"not equal\" is written `\\=` or `=\\=`",
+        Token::Name("#=" | "#\\=" | "#<" | "#>" | "#=<" | "#>=" | "ins") => {
+            "the operators of finite domains come with `:- use_module(library(clpfd)).`"
+        }
         _ if spelling.starts_with(is_symbol) => {
             "it is no operator: put spaces between operators, or declare it with `op/3`"
         }
@@ -111,4 +114,10 @@ pub fn expected(lexer: &mut Lexer<'_>, wanted: &str) -> SyntaxError {
         (_, None) => (lexer.span(), format!("`{spelling}`")),
     };
     SyntaxError::new(span, format!("expected {wanted}, found {found}"))
+}
+
+/// A hint for a quote that is never closed, if a typographic one follows on its line.
+pub fn typographic_closer(from_quote: &str) -> Option<&'static str> {
+    let mut line = from_quote.chars().take(1000).take_while(|&it| it != '\n');
+    line.any(|it| matches!(it, '’' | '”' | '‘' | '“')).then_some("a typographic quote does not close it: write a plain one")
 }

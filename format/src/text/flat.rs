@@ -44,7 +44,7 @@ impl<'a> Cursor<'a> {
         loop {
             match self.peek() {
                 Some(b' ' | b'\n' | b'\t') => self.at += 1,
-                Some(b'%') => self.skip_while(|byte| byte != b'\n'),
+                Some(b'%') => self.skip_while(|byte| !matches!(byte, b'\n' | b'\r')),
                 _ => return,
             }
         }

@@ -18,6 +18,7 @@ mod reader;
 mod syntax;
 mod writer;
 
+pub use complaints::typographic_closer;
 pub use layout::write_clause;
 pub use lines::Lines;
 pub use operators::{OperatorError, OperatorKind, Operators};

@@ -85,6 +85,7 @@ fn definitions_fit_their_predicates() {
     check("do not fill the rows", |it| cells(it).truncate(3));
     check("one key for each", |it| code(it).keys.push(Key::Any));
     check("key is a compound without", |it| code(it).keys[0] = Key::Functor(it.private[0], 0));
+    check("key has too many", |it| code(it).keys[0] = Key::Functor(it.private[0], 1 << 26));
     check("rules that do not exist", |it| code(it).rules.end = 2);
     check("rules that do not exist", |it| code(it).rules.start = 2);
     check("places do not ascend", |it| code(it).places.reverse());

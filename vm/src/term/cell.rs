@@ -325,7 +325,7 @@ pub struct Functor(u64);
 impl Functor {
     pub const LIST: Functor = Functor::new(atom::DOT, 2);
     /// The most arguments that a term may have.
-    pub const MAX_ARITY: usize = (1 << 26) - 1;
+    pub const MAX_ARITY: usize = flora_format::object::MAX_TERM_ARITY;
 
     #[inline(always)]
     pub const fn new(name: Atom, arity: usize) -> Functor {

@@ -1,5 +1,6 @@
 //! Arithmetic, which FLORA evaluates wherever it stands.
 
+use crate::Diagnostic;
 use flora_format::{Offset, Term};
 
 use super::{Lowering, Position};
@@ -11,6 +12,10 @@ use crate::terms::recurse;
 impl<'a> Lowering<'a> {
     /// The value of an arithmetic expression. If a goal computes it, `target` is the result.
     pub(super) fn arithmetic(&mut self, expr: &Expr<'_>, target: Option<Term<'a>>) -> Term<'a> {
+        if is_date(expr.span.of(self.text)) {
+            let warning = Diagnostic::warning(expr.span.range(), "this is a subtraction, not a date");
+            self.errors.push(warning.with_hint("put a date in single quotes"));
+        }
         let [value] = self.evaluable([expr]);
         if is_literal(value) {
             return value;
@@ -99,6 +104,10 @@ impl<'a> Lowering<'a> {
             _ => None,
         }
     }
+}
+
+fn is_date(text: &str) -> bool {
+    text.len() == 10 && text.bytes().zip(b"0000-00-00").all(|(byte, &form)| byte == form || form == b'0' && byte.is_ascii_digit())
 }
 
 fn is_literal(term: Term<'_>) -> bool {

@@ -1,5 +1,6 @@
 //! Expressions that refer to objects: terms, molecules, paths and aggregates.
 
+use crate::Diagnostic;
 use flora_format::{Compound, Offset, Term};
 
 use super::{Lowering, Position};
@@ -209,6 +210,11 @@ impl<'a> Lowering<'a> {
     fn item(&mut self, object: Term<'a>, item: &Item<'_>) {
         let Invocation { name, args } = &item.method;
         let offset = name.offset();
+        let before = &self.text.as_bytes()[..name.span.start as usize];
+        if let (None, Node::Number, [.., b'0'..=b'9', b',']) = (item.arrow, name.node, before) {
+            let warning = Diagnostic::warning(name.span.range(), "this number is read as a method of its own");
+            self.errors.push(warning.with_hint("a number has no comma: write `1.5` or `1_500`"));
+        }
         let arrow = match item.arrow {
             _ if item.transactional => return self.transactional_item(object, item),
             arrow => arrow.unwrap_or(Arrow::BOOLEAN),

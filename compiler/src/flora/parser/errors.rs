@@ -1,7 +1,8 @@
 //! The wording of syntax errors.
 
+use flora_format::text::typographic_closer;
 use super::{Kind, Parser, Span, Token};
-use crate::Diagnostic;
+use crate::{Diagnostic, Severity};
 use crate::logic::Aggregator;
 
 /// What is expected where any term could start. A caller that knows better replaces it.
@@ -30,6 +31,11 @@ impl Parser<'_, '_> {
             (Kind::Arrow(_), _) => "an arrow follows a method in a frame, as in `o[m->v]`",
             (Kind::At, _) => "`@` gives a method its arguments, as in `o[m@(a)->v]`",
             (Kind::Name, "else") => "a branch of several goals needs parentheses",
+            (Kind::Name, "and" | "or") => "`,` is and, and `;` is or",
+            (Kind::Hash, _) if self.text[self.token.span.end as usize..].starts_with(['=', '<', '>', '\\']) => {
+                "F-logic has no operators for finite domains: write `'#='(X, Y)`"
+            }
+            (Kind::Hash, _) => "a comment starts with `%` or `//`",
             (Kind::Name, "then") => "write `if Condition then Goal else Goal`",
             _ => return None,
         })
@@ -62,7 +68,20 @@ impl Parser<'_, '_> {
         error
     }
 
+    /// A warning, if a comment that looks like a division follows the previous token.
+    pub(super) fn mistaken_division(&self) -> Option<Diagnostic> {
+        let rest = self.text[self.previous_end as usize..].trim_start_matches(' ');
+        let divisor = rest.strip_prefix("//")?.lines().next()?.trim().trim_end_matches(['.', ',', ')']);
+        let is_operand = divisor.starts_with(|first: char| first.is_ascii_digit() || first.is_uppercase())
+            && divisor.chars().all(char::is_alphanumeric);
+        let start = (self.text.len() - rest.len()) as u32;
+        is_operand.then(|| Diagnostic::warning(start..start + 2, "`//` starts a comment").with_hint("integer division is `div`"))
+    }
+
     pub(super) fn missing_full_stop(&self) -> Box<Diagnostic> {
+        if let Some(warning) = self.mistaken_division() {
+            return Box::new(Diagnostic { severity: Severity::Error, ..warning });
+        }
         let gap = Span { start: self.previous_end, end: self.token.span.start };
         let starts_sentence =
             matches!(self.token.kind, Kind::Name | Kind::Quoted | Kind::Variable | Kind::Query);
@@ -109,7 +128,8 @@ pub(crate) fn flaw(text: &str, Token { kind, span }: Token) -> Option<Diagnostic
     let spelling = span.of(text);
     let (message, hint) = match kind {
         Kind::UnclosedQuote => {
-            ("this quote is never closed".into(), "a quote inside quotes is doubled: `'it''s'`")
+            let typographic = typographic_closer(&text[span.start as usize..]);
+            ("this quote is never closed".into(), typographic.unwrap_or("a quote inside quotes is doubled: `'it''s'`"))
         }
         Kind::UnclosedComment => {
             let error =
@@ -122,7 +142,7 @@ pub(crate) fn flaw(text: &str, Token { kind, span }: Token) -> Option<Diagnostic
     Some(Diagnostic::error(span.range(), message).with_hint(hint))
 }
 
-fn stray(spelling: &str) -> (String, &'static str) {
+pub(crate) fn stray(spelling: &str) -> (String, &'static str) {
     let character = spelling.chars().next().unwrap_or_default();
     let code = format!("U+{:04X}", u32::from(character));
     match character {

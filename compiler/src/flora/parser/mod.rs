@@ -11,7 +11,7 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec;
 use rustc_hash::FxHashMap;
 
-pub(crate) use errors::{flaw, unexpected};
+pub(crate) use errors::{flaw, stray, unexpected};
 pub(super) use formula::is_keyword;
 
 use super::lexer::{Kind, Lexer, Token, start_of};
@@ -67,6 +67,9 @@ impl<'a> Reader<'a> {
     {
         let mut parser = Parser::new(self.text, self.position, tree, report);
         let parsed = parser.lone_query();
+        if parsed.is_ok() && parser.at(Kind::EndOfText) {
+            parser.mistaken_division().into_iter().for_each(|warning| parser.diagnostics.push(warning));
+        }
         self.finish(parser, parsed)
     }
 

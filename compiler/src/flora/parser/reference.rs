@@ -167,6 +167,10 @@ impl<'t> Parser<'t, '_> {
             && (self.token.span.start == self.previous_end || matches!(term.node, Node::Name))
         {
             self.advance();
+            // A proposition may be written `p()`.
+            if matches!(term.node, Node::Name | Node::Quoted) && self.eat(Kind::CloseParen) {
+                break;
+            }
             let is_negation = NEGATIONS.contains(&term.span.of(self.text));
             let args = if is_negation { self.negated_goals()? } else { self.arguments()? };
             term = self.close(start, Node::Apply(self.tree.alloc(term), args));

@@ -29,7 +29,16 @@ impl<'a> Lowering<'a, '_> {
         let is_ordered = if body.is_some() { shared.cuts() } else { self.may_cut };
         let mut heads = Heads { choices: is_ordered.then(Vec::new), ..Heads::default() };
         self.within(Place::Head, |it| it.head(head, &mut heads));
-        self.warn_of_variables(body.is_some());
+        // After an error, part of the head has not been seen.
+        if !heads.atoms.is_empty() {
+            self.warn_of_variables(body.is_some());
+        }
+        if let (None, Node::Infix(":" | "::", [_, class])) = (body, head.node)
+            && matches!(class.node, Node::Step(step) if !step.guards.is_empty())
+        {
+            let hint = "state the membership and the edge apart: `a:T; a.b[c];`";
+            self.warn(class.span, "this path is only followed, to find the type", hint);
+        }
         let (variables, choices) =
             (self.variables.names(self.arena), heads.choices.unwrap_or_default());
         for (mut atom, paths) in heads.atoms {
@@ -106,7 +115,7 @@ impl<'a> Lowering<'a, '_> {
             let message = "a property whose name starts with `_` cannot be defined";
             self.error(&step.label, message, "such names are kept for the built-in properties");
         }
-        let mut ends = self.terms(step.guards);
+        let mut ends: Vec<_> = step.guards.iter().map(|guard| self.stated_guard(guard, heads)).collect();
         if let Some(choices) = &mut heads.choices {
             let (end, choice) = self.one_of(&ends, offset);
             choices.extend(choice);
@@ -123,6 +132,15 @@ impl<'a> Lowering<'a, '_> {
             self.state(atom, heads);
         }
         ends
+    }
+
+    /// The node that a guard names. As in a body, `b:T` and `b::T` name `b`.
+    fn stated_guard(&mut self, guard: &Expr<'_>, heads: &mut Heads<'a>) -> Term<'a> {
+        let Node::Infix(operator @ (":" | ".:" | "::"), sides) = guard.node else { return self.term(guard) };
+        let relation = if operator == "::" { Relation::Subclass } else { Relation::Member };
+        let args = self.terms(sides);
+        self.state(self.atom(relation, &args, self.at(guard)), heads);
+        args[0]
     }
 
     fn stated_cardinality(&mut self, step: &Step<'_>) -> [Term<'a>; 2] {

@@ -73,6 +73,7 @@ impl<'a> Lowering<'a, '_> {
         let clause = read.map_err(|error| self.prolog_error(error, &rewritten)).ok()?;
         let variables = clause.variables.iter().map(|name| match name.strip_prefix(MARK) {
             Some(name) => self.variables.named(arena.alloc_str(&format!("?{name}")), span),
+            None if *name == "MODNAME" => self.own_module(self.origins.offset(span.start)),
             None => self.variables.fresh(),
         });
         let variables: Vec<_> = variables.collect();
@@ -96,6 +97,11 @@ impl<'a> Lowering<'a, '_> {
                 continue;
             };
             let term = self.relocated(clause.term, &rewritten, Term::Var);
+            if clause.variables.contains(&"MODNAME") {
+                let hint = "a Prolog clause goes to `user`, whichever module loads it: pass the module as an argument";
+                let start = rewritten.position(clause.offset.0);
+                self.warn(Span { start, end: start }, "`MODNAME` is only a variable here", hint);
+            }
             let offset = self.origins.offset(rewritten.position(clause.offset.0));
             match prolog::expand(
                 arena,

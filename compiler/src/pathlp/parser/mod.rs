@@ -2,6 +2,8 @@
 
 mod expression;
 
+use flora_format::text::typographic_closer;
+use crate::flora::stray;
 use bumpalo::Bump;
 
 use super::lexer::{Kind, Lexer, Token, ends_clause, ends_line, sentence_end};
@@ -216,7 +218,15 @@ impl<'t> Reader<'_, 't> {
             (self.previous.of(self.text), self.previous.end as usize..span.start as usize);
         let after_previous = Span { start: self.previous.end, ..self.previous };
         let error = match kind {
-            Kind::Invalid(complaint) => return self.error(span, complaint),
+            Kind::Invalid(complaint) => {
+                let rest = &self.text[span.start as usize..];
+                let hint = typographic_closer(rest).filter(|_| rest.starts_with(['\'', '"']));
+                return Box::new(Diagnostic { hint: hint.map(String::from), ..*self.error(span, complaint) });
+            }
+            Kind::Stray => {
+                let (message, hint) = stray(span.of(self.text));
+                return Box::new(self.error(span, message).with_hint(hint));
+            }
             Kind::End => {
                 self.error(after_previous, format!("expected {wanted}, but the text ends"))
             }

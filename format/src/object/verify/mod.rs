@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use self::words::Words;
 use super::{
-    Code, Declaration, Definition, Entry, Goal, Key, MAX_ARITY, Object, ObjectError, Operand,
+    Code, Declaration, Definition, Entry, Goal, Key, MAX_ARITY, MAX_TERM_ARITY, Object, ObjectError, Operand,
     Predicate, PredicateId, REGISTERS, Reg, Rows, Rule, Symbol, Value,
 };
 use crate::text::OperatorKind;
@@ -172,6 +172,7 @@ impl Verifier<'_> {
             Key::Any => Ok(()),
             Key::Constant(word) => self.words.atomic(word),
             Key::Functor(_, 0) => Err("a key is a compound without arguments".into()),
+            Key::Functor(_, arity) if arity as usize > MAX_TERM_ARITY => Err("a key has too many arguments".into()),
             Key::Functor(name, _) => self.words.symbol(name),
         })?;
         let numbers = code.places.iter().map(|&(number, _)| number as usize);
@@ -200,7 +201,8 @@ impl Verifier<'_> {
             }
             Operand::Ground(word) | Operand::Uses(Value::Constant(word)) => self.words.ground(word),
             Operand::Name(name) => self.words.symbol(name),
-            Operand::Count(arity) => require(arity > 0, "a structure has no arguments"),
+            Operand::Count(0) => Err("a structure has no arguments".into()),
+            Operand::Count(arity) => require(arity as usize <= MAX_TERM_ARITY, "a structure has too many arguments"),
             Operand::Callee(predicate) => self.predicate(predicate).map(drop),
             Operand::OnFailure(None) | Operand::Relation(_) | Operand::Type(_) => Ok(()),
         }

@@ -3,7 +3,7 @@
 use cranelift_entity::{EntityRef, PrimaryMap};
 
 use super::{Check, require};
-use crate::object::{Node, NodeId, Object, Symbol, Unpacked, Word};
+use crate::object::{MAX_TERM_ARITY, Node, NodeId, Object, Symbol, Unpacked, Word};
 use crate::{LIST, NIL};
 
 pub(super) struct Words<'a> {
@@ -42,6 +42,7 @@ impl<'a> Words<'a> {
             Node::Compound(name, ref args) => {
                 self.symbol(name)?;
                 require(!args.is_empty(), "a compound has no arguments")?;
+                require(args.len() <= MAX_TERM_ARITY, "a compound has too many arguments")?;
                 for &arg in args {
                     summary.variables = summary.variables.max(self.variables(arg)?);
                 }

@@ -131,7 +131,7 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn skip_line(&mut self) {
-        self.end = self.text[self.end..].find('\n').map_or(self.text.len(), |n| self.end + n);
+        self.end = self.text[self.end..].find(['\n', '\r']).map_or(self.text.len(), |n| self.end + n);
     }
 
     #[inline]

@@ -62,6 +62,9 @@ impl<'a> Lexer<'a> {
     fn unclosed_quote(&mut self, quote: u8) -> SyntaxError {
         let quote = char::from(quote);
         let error = SyntaxError::new(self.span(), "this quote is not closed on its line");
+        if let Some(hint) = crate::text::typographic_closer(self.spelling()) {
+            return error.with_hint(hint);
+        }
         // A full stop at the end of the line most likely ends the clause: leave it to be read.
         if self.end < self.text.len()
             && let Some(before) = self.spelling().trim_end().strip_suffix('.')
