@@ -7,6 +7,7 @@ use flora_format::object::{Declaration, Inclusion, Object};
 use flora_format::text::Syntax;
 
 use crate::data::Unit;
+use crate::limits::MOST_BYTES;
 use crate::prolog::Dialect;
 use crate::{Diagnostic, Diagnostics, Operator, Options, Source, backend, listing};
 
@@ -75,6 +76,14 @@ pub struct Compiled {
     pub included: Vec<Included>,
 }
 
+impl Compiled {
+    fn too_large() -> Self {
+        let error = Diagnostic::error(0..0, "this text is larger than 2 GiB");
+        let diagnostics = vec![error.with_hint("split it into several files")];
+        Compiled { object: None, listing: None, diagnostics, included: Vec::new() }
+    }
+}
+
 /// Whether `parameter` names `variable`. It may leave out a question mark.
 pub fn names_variable(parameter: &str, variable: &str) -> bool {
     variable != "_" && (variable == parameter || variable.strip_prefix('?') == Some(parameter))
@@ -95,12 +104,18 @@ impl Compiler {
 
     /// Compiles one query, with or without `?-` and its terminator, to an object with one goal.
     pub fn compile_query(&self, source: Source<'_>) -> Compiled {
+        if source.text.len() > MOST_BYTES {
+            return Compiled::too_large();
+        }
         let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
         let unit = source.language.front_end().query(&arena, source, self, &mut diagnostics);
         self.generate(&arena, unit, source, diagnostics)
     }
 
     fn compile_program(&self, source: Source<'_>, with_listing: bool) -> Compiled {
+        if source.text.len() > MOST_BYTES {
+            return Compiled::too_large();
+        }
         let (arena, mut diagnostics) = (Bump::new(), Diagnostics::default());
         let unit = source.language.front_end().program(&arena, source, self, &mut diagnostics);
         let listing = (with_listing && !diagnostics.has_errors())

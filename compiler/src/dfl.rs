@@ -10,6 +10,7 @@
 use bumpalo::Bump;
 use flora_format::{Offset, Term};
 
+use crate::Diagnostic;
 use crate::clausal::{
     Grammar, Notation, Parsed, Parser, Text, declare_relations, defined_and_called,
 };
@@ -26,6 +27,8 @@ const ANTISYMMETRY_ON: Atom<'static> = Atom {
     args: &[Term::atom("antisymmetric")],
     offset: Offset::NONE,
 };
+/// A predicate gets a rule for each argument, and each of those has all the arguments.
+const MOST_ARGUMENTS: usize = 64;
 const ARROWS: [&str; 4] = ["->", "->>", "=>", "=>>"];
 const NO_DEFAULTS: &str =
     "DFL has no inheritable values; its arrows are `->`, `->>`, `=>` and `=>>`";
@@ -92,7 +95,12 @@ impl Grammar for Dfl {
 /// An is-a atom, an equation, a frame or a predicate's atom.
 fn atoms<'a>(parser: &mut Parser<'a>, equation: &'a str) -> Parsed<Vec<Atom<'a>>> {
     if parser.at_symbol() && ![":", "=", "["].contains(&parser.peek()) {
-        return Ok(vec![parser.predicate()?]);
+        let atom = parser.predicate()?;
+        if atom.args.len() > MOST_ARGUMENTS {
+            let message = format!("a predicate of DFL has at most {MOST_ARGUMENTS} arguments");
+            return Err(Diagnostic::error_at(atom.offset, message).into());
+        }
+        return Ok(vec![atom]);
     }
     let (arena, offset, left) = (parser.arena, parser.offset(), parser.term()?);
     let relation = match parser.spelling() {
@@ -121,6 +129,7 @@ fn method<'a>(parser: &mut Parser<'a>, object: Term<'a>) -> Parsed<Vec<Atom<'a>>
         Some("->") => vec![parser.term()?],
         Some(_) => term_list(parser)?,
     };
+    parser.make_room(values.len() * context.len())?;
     let relation = Relation::Method { arrow: arrow.unwrap_or(Arrow::BOOLEAN), name };
     let atom = |value| {
         let args = arena.alloc_slice_copy(&[&[object], &context[..], &[value]].concat());

@@ -60,27 +60,51 @@ impl From<SyntaxError> for Diagnostic {
     }
 }
 
+/// How many errors are kept, and how many warnings.
+const MOST_KEPT: usize = 10_000;
+
 /// All that one compilation has to say.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Diagnostics {
     all: Vec<Diagnostic>,
+    errors: usize,
+    warnings: usize,
     is_deaf: bool,
 }
 
 impl Diagnostics {
     /// It drops all that it is told, so the passes go on with the sentences that could be read.
     pub fn deaf() -> Self {
-        Diagnostics { all: Vec::new(), is_deaf: true }
+        Diagnostics { is_deaf: true, ..Diagnostics::default() }
     }
 
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        if !self.is_deaf {
+        if self.is_deaf || self.all.last() == Some(&diagnostic) {
+            return;
+        }
+        let (count, kind) = match diagnostic.severity {
+            Severity::Error => (&mut self.errors, "errors"),
+            Severity::Warning => (&mut self.warnings, "warnings"),
+        };
+        *count += 1;
+        if *count <= MOST_KEPT {
             self.all.push(diagnostic);
+        } else if *count == MOST_KEPT + 1 {
+            let message = format!("there are more than {MOST_KEPT} {kind}; the rest are not shown");
+            self.all.push(Diagnostic { message, hint: None, ..diagnostic });
         }
     }
 
+    pub fn append(&mut self, other: Diagnostics) {
+        other.all.into_iter().for_each(|diagnostic| self.push(diagnostic));
+    }
+
+    pub fn last(&self) -> Option<&Diagnostic> {
+        self.all.last()
+    }
+
     pub fn has_errors(&self) -> bool {
-        self.all.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+        self.errors > 0
     }
 
     /// The diagnostics in source order, each once.

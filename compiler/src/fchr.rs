@@ -113,7 +113,10 @@ impl<'a> Molecule<'a> {
     /// A term, or a list of values.
     fn objects(&mut self, parser: &mut Parser<'a>) -> Parsed<Vec<Term<'a>>> {
         match parser.spelling() {
-            "[" => Ok(parser.list(",", "]", |parser| self.value(parser))?.concat()),
+            "[" => {
+                let objects = parser.list(",", "]", |parser| self.value(parser))?.concat();
+                parser.make_room(objects.len()).map(|()| objects)
+            }
             "(" => parser.bracketed(")", |parser| self.value(parser)),
             _ => Ok(vec![parser.term()?]),
         }
@@ -136,7 +139,7 @@ impl<'a> Molecule<'a> {
         if parser.at("..") || parser.at("::") {
             let relation = if parser.advance() == ".." { Relation::Member } else { self.subclass };
             let classes = self.objects(parser)?;
-            self.relate(parser.arena, relation, objects, &classes, offset);
+            self.relate(parser, relation, objects, &classes, offset)?;
         }
         if !parser.eat("~") {
             return Ok(());
@@ -158,21 +161,23 @@ impl<'a> Molecule<'a> {
         parser.advance();
         // In a body the method leads, so that it binds the value of which more is asked.
         let (start, values) = (parser.offset(), self.objects(parser)?);
-        self.relate(parser.arena, Relation::Method { arrow, name }, objects, &values, offset);
+        self.relate(parser, Relation::Method { arrow, name }, objects, &values, offset)?;
         self.properties(parser, &values, start)
     }
 
     fn relate(
         &mut self,
-        arena: &'a Bump,
+        parser: &mut Parser<'a>,
         relation: Relation<'a>,
         lefts: &[Term<'a>],
         rights: &[Term<'a>],
         offset: Offset,
-    ) {
+    ) -> Parsed<()> {
+        parser.make_room(lefts.len().saturating_mul(rights.len().max(1)))?;
         for &left in lefts {
-            let atom = |&right| Atom { relation, args: arena.alloc([left, right]), offset };
+            let atom = |&right| Atom { relation, args: parser.arena.alloc([left, right]), offset };
             self.atoms.extend(rights.iter().map(atom));
         }
+        Ok(())
     }
 }

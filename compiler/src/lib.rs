@@ -13,6 +13,7 @@ mod fchr;
 mod flora;
 mod front_end;
 mod language;
+mod limits;
 mod listing;
 mod logic;
 mod options;

@@ -10,6 +10,7 @@ use flora_format::text::Operators;
 use flora_format::{Clause, Offset, Term};
 
 use crate::backend::form::{Form, goal_arguments};
+use crate::limits::MOST_BYTES;
 use crate::logic::{Atom, Relation, unwrap_goal};
 use crate::terms::recurse;
 use crate::{Compiler, Diagnostics, Options, Source};
@@ -54,6 +55,9 @@ pub struct Mention {
 impl Compiler {
     /// The mentions in each sentence that can be read, in source order.
     pub fn survey(mut self, source: Source<'_>) -> Vec<Mention> {
+        if source.text.len() > MOST_BYTES {
+            return Vec::new();
+        }
         // Only so does each name stay a term, with its offset.
         self.options = Options { specialize: false, factor: false, stream_facts: false };
         let arena = Bump::new();

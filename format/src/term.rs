@@ -167,6 +167,23 @@ impl<'a> Term<'a> {
         done[0]
     }
 
+    /// The opposite of a number.
+    #[inline]
+    pub fn negated(self, arena: &'a Bump) -> Option<Self> {
+        Some(match self {
+            Term::Int(i64::MIN) => Term::Big("9223372036854775808"),
+            Term::Int(value) => Term::Int(-value),
+            Term::Float(value) => Term::Float(-value),
+            Term::Big("9223372036854775808") => Term::Int(i64::MIN),
+            Term::Big(decimal) => Term::Big(
+                decimal
+                    .strip_prefix('-')
+                    .unwrap_or_else(|| bumpalo::format!(in arena, "-{}", decimal).into_bump_str()),
+            ),
+            _ => return None,
+        })
+    }
+
     pub fn is_ground(self) -> bool {
         self.variables().next().is_none()
     }

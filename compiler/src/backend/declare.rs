@@ -57,6 +57,9 @@ pub fn declare<'a>(
     Some(reader.declarations)
 }
 
+/// Each predicate of a `table` directive gets a copy of its options.
+const MOST_OPTIONS: usize = 100;
+
 type Outcome<T = ()> = Result<T, Diagnostic>;
 
 struct Reader<'a, 'o, 'c> {
@@ -157,6 +160,11 @@ impl<'a> Reader<'a, '_, '_> {
         let predicate = match bare.view() {
             Some(("as", &[specs, more])) if module.is_none() => {
                 options.extend(items(more));
+                if options.iter().flat_map(|option| option.subterms()).nth(MOST_OPTIONS).is_some() {
+                    return Err(
+                        self.expected(&format!("options of at most {MOST_OPTIONS} symbols"))
+                    );
+                }
                 self.tables(specs, &options);
                 return Ok(());
             }

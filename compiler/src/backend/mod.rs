@@ -26,6 +26,7 @@ use flora_format::text::Lines;
 use flora_format::{Offset, Term};
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::clause::too_many_arguments;
 use self::clause::{Horn, Parts};
 use self::output::Output;
 use self::store::{Run, Stored};

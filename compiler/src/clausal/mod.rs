@@ -21,9 +21,11 @@ pub(crate) use write::Text;
 
 use crate::data::{Stretch, Unit};
 use crate::front_end::{Cues, FrontEnd};
+use crate::limits::Allowance;
 use crate::logic::{self, Atom, Formula, Program};
 use crate::terms::for_each_variable;
 use crate::{Compiler, Diagnostics, Source, flora};
+use parser::Read;
 
 /// How a language spells what joins its atoms.
 pub(crate) struct Notation {
@@ -90,10 +92,7 @@ impl<G: Grammar> FrontEnd for G {
         let (mut program, mut stretch) = (Program::default(), Stretch::default());
         while let Some(parsed) = parser.sentence::<G>() {
             let first = program.sentences.len();
-            match parsed {
-                Ok(read) => safety::add(arena, read, |_| false, &mut program, diagnostics),
-                Err(error) => diagnostics.push(*error),
-            }
+            add(&mut parser, parsed, |_| false, &mut program, diagnostics);
             if compiler.options.streams_methods() {
                 program.gather(first, &mut stretch);
             }
@@ -111,10 +110,9 @@ impl<G: Grammar> FrontEnd for G {
     ) -> Unit<'a> {
         let (mut program, is_given) =
             (Program::default(), |name: &str| compiler.is_parameter(name));
-        match Parser::new(arena, source.text, G::NOTATION).lone_query::<G>() {
-            Ok(read) => safety::add(arena, read, is_given, &mut program, diagnostics),
-            Err(error) => diagnostics.push(*error),
-        }
+        let mut parser = Parser::new(arena, source.text, G::NOTATION);
+        let parsed = parser.lone_query::<G>();
+        add(&mut parser, parsed, is_given, &mut program, diagnostics);
         program.expose_parameters(arena, compiler);
         G::complete(arena, &mut program, false);
         logic::translate(arena, program, compiler.options, write::write_value, diagnostics)
@@ -149,5 +147,28 @@ impl<G: Grammar> FrontEnd for G {
 
     fn cues(&self) -> Option<Cues> {
         G::NOTATION.cues
+    }
+}
+
+/// Adds the sentence that `parser` has just read, or reports why it cannot be.
+fn add<'a>(
+    parser: &mut Parser<'a>,
+    parsed: Parsed<Read<'a>>,
+    is_given: impl Fn(&str) -> bool,
+    program: &mut Program<'a>,
+    diagnostics: &mut Diagnostics,
+) {
+    let read = match parsed {
+        Ok(read) => read,
+        Err(error) => return diagnostics.push(*error),
+    };
+    if !read.atoms_fit(&mut parser.allowance) {
+        return diagnostics.push(Allowance::refusal(read.offset.0));
+    }
+    let (first, written, start) = (program.sentences.len(), program.written.len(), read.offset.0);
+    safety::add(parser.arena, read, is_given, program, diagnostics);
+    if !parser.allowance.settle(&mut program.sentences, first) {
+        program.written.truncate(written);
+        diagnostics.push(Allowance::refusal(start));
     }
 }

@@ -11,11 +11,9 @@ use super::{Grammar, Notation};
 use crate::Diagnostic;
 use crate::flora::lexer::Kind;
 use crate::flora::literal;
+use crate::limits::{Allowance, MOST_NESTING, too_deep};
 use crate::logic::{Atom, Formula};
 use crate::terms::recurse;
-
-/// How deep brackets may nest.
-const MOST_NESTING: usize = 100_000;
 
 pub(crate) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
@@ -25,6 +23,20 @@ pub(super) struct Read<'a> {
     /// In order of first appearance. Each `_` is another one.
     pub variables: Vec<Variable<'a>>,
     pub offset: Offset,
+}
+
+impl Read<'_> {
+    /// Atoms share terms, and the check of safety goes through each of them.
+    pub fn atoms_fit(&self, allowance: &mut Allowance) -> bool {
+        let (heads, body) = match &self.form {
+            Form::Rule { heads, body } => (&heads[..], body),
+            Form::Query(goal) => (&[][..], goal),
+            Form::Directive(_) => return true,
+        };
+        let mut fits = heads.iter().all(|atom| allowance.spend_on_atom(atom));
+        body.for_each_atom(&mut |atom| fits = fits && allowance.spend_on_atom(atom));
+        fits
+    }
 }
 
 pub(super) enum Form<'a> {
@@ -45,6 +57,7 @@ pub(crate) struct Parser<'a> {
     variables: Vec<Variable<'a>>,
     numbers: FxHashMap<&'a str, u32>,
     commas_end_sentences: bool,
+    pub(super) allowance: Allowance,
 }
 
 impl<'a> Deref for Parser<'a> {
@@ -68,17 +81,19 @@ impl<'a> Parser<'a> {
             tokens: Tokens::new(text, notation),
             variables: Vec::new(),
             numbers: FxHashMap::default(),
+            allowance: Allowance::default(),
             commas_end_sentences: notation.and != ",",
         }
     }
 
     /// The next sentence, or `None` at the end. After an error, reading goes on past that sentence.
     pub(super) fn sentence<G: Grammar>(&mut self) -> Option<Parsed<Read<'a>>> {
-        if self.token.kind == Kind::EndOfText {
+        if self.token.kind == Kind::EndOfText || self.allowance.is_overdrawn() {
             return None;
         }
-        let offset = self.offset();
+        let offset = self.open_sentence();
         let form = self.form::<G>();
+        self.allowance.extend_to(self.token.span.start);
         while !self.at_end_of_sentence() && self.token.kind != Kind::EndOfText {
             self.advance();
         }
@@ -89,21 +104,38 @@ impl<'a> Parser<'a> {
     }
 
     /// The whole text as one query, whose mark and full stop are optional.
-    pub(super) fn lone_query<G: Grammar>(mut self) -> Parsed<Read<'a>> {
-        let offset = self.offset();
+    pub(super) fn lone_query<G: Grammar>(&mut self) -> Parsed<Read<'a>> {
+        let offset = self.open_sentence();
         self.commas_end_sentences = false;
         self.eat_query_mark();
         let form = Form::Query(self.formula::<G>()?);
+        self.allowance.extend_to(self.token.span.start);
         if self.at(G::NOTATION.neck) {
             return Err(self.error("a rule is not a query", "put the rule in a file"));
         }
         let is_ended = self.token.kind == Kind::FullStop && self.eat(".");
         match self.token.kind {
-            Kind::EndOfText => Ok(Read { form, variables: self.variables, offset }),
+            Kind::EndOfText => {
+                Ok(Read { form, variables: std::mem::take(&mut self.variables), offset })
+            }
             _ if is_ended => {
                 Err(self.error("the query goes on after its full stop", "give one at a time"))
             }
             _ => Err(self.expected(&format!("`{}` or the end of the query", G::NOTATION.and))),
+        }
+    }
+
+    fn open_sentence(&mut self) -> Offset {
+        self.allowance.open(self.token.span);
+        self.offset()
+    }
+
+    /// A grammar asks for this before it makes more symbols than it has read.
+    pub fn make_room(&mut self, symbols: usize) -> Parsed<()> {
+        self.allowance.extend_to(self.token.span.start);
+        match self.allowance.spend(symbols) {
+            true => Ok(()),
+            false => Err(Allowance::refusal(self.offset().0).into()),
         }
     }
 
@@ -174,8 +206,7 @@ impl<'a> Parser<'a> {
         parse: impl FnOnce(&mut Self) -> Parsed<T>,
     ) -> Parsed<T> {
         if self.depth == MOST_NESTING {
-            let message = format!("this is nested more than {MOST_NESTING} levels deep");
-            return Err(self.error(message, "state its parts as separate facts"));
+            return Err(too_deep(self.token.span.range()));
         }
         self.advance();
         let inside = recurse(|| parse(self))?;
@@ -262,12 +293,7 @@ impl<'a> Parser<'a> {
         let value = literal::number(self.arena, self.spelling())
             .map_err(|message| Diagnostic::error(self.token.span.range(), message))?;
         self.advance();
-        Ok(match value {
-            Term::Int(value) if is_negative => Term::Int(-value),
-            Term::Float(value) if is_negative => Term::Float(-value),
-            Term::Big(digits) if is_negative => literal::integer(self.arena, &format!("-{digits}")),
-            _ => value,
-        })
+        Ok(is_negative.then(|| value.negated(self.arena)).flatten().unwrap_or(value))
     }
 
     fn variable(&mut self) -> Term<'a> {

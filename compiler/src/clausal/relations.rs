@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 
 use bumpalo::Bump;
+use flora_format::object::MAX_ARITY;
 use flora_format::{Clause, Offset, Term};
 
 use super::{Parsed, Parser};
 use crate::Diagnostic;
 use crate::backend::form::Form;
+use crate::backend::too_many_arguments;
 use crate::logic::{Atom, Program, Relation, Sentence};
 
 impl<'a> Parser<'a> {
@@ -21,6 +23,9 @@ impl<'a> Parser<'a> {
             return Err(error);
         }
         let (offset, (name, args)) = (self.offset(), self.application()?);
+        if args.len() > MAX_ARITY {
+            return Err(too_many_arguments(name, offset).into());
+        }
         let atom = Atom::predicate(self.arena, name, &args, offset);
         if is_relation(name, atom.args)
             || matches!((name, atom.args), ("true" | "fail" | "false", []))

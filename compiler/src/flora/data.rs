@@ -14,6 +14,8 @@ use crate::logic::Name;
 
 /// Deeper terms are left to the parser, which can take any.
 const MOST_NESTING: u32 = 32;
+/// So is an object or an invocation of more bytes, as the lowering limits how often it is repeated.
+const LONGEST_REPEATED: u32 = 1024;
 
 /// Adds the facts from `position` on that the stretch has tables for, and gives the position of
 /// what follows them.
@@ -62,6 +64,7 @@ impl<'a> Facts<'a> {
         if self.at(Kind::FullStop) {
             return self.state(Name::Predicate(name), start, offset);
         }
+        self.expect_short(offset)?;
         let subject = self.apply(name, start);
         while !self.at(Kind::FullStop) {
             let relation = match self.advance().kind {
@@ -89,6 +92,7 @@ impl<'a> Facts<'a> {
         if self.eat(Kind::At) {
             self.expect(Kind::OpenParen)?;
             self.terms(0, Kind::CloseParen)?;
+            self.expect_short(offset)?;
         }
         let Kind::Arrow(arrow) = self.advance().kind else { return None };
         let (invocation, is_set) = (start..self.batch.args.len(), self.eat(Kind::OpenBrace));
@@ -106,6 +110,11 @@ impl<'a> Facts<'a> {
             Kind::CloseBracket => Some(false),
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    fn expect_short(&self, start: Offset) -> Option<()> {
+        (self.token.span.start - start.0 <= LONGEST_REPEATED).then_some(())
     }
 
     /// Makes a row of the arguments from `start` on.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use bumpalo::Bump;
 use flora_format::Term;
-use num_bigint::BigInt;
+use flora_format::text::{IntegerError, read_digits};
 
 /// The letters that follow a backslash, in either case, and what they stand for.
 pub(super) const ESCAPES: [(char, char); 10] = [
@@ -39,14 +39,10 @@ pub(crate) fn number<'a>(arena: &'a Bump, token: &str) -> Result<Term<'a>, Strin
         }
         None => (10, &*text),
     };
-    let value = BigInt::parse_bytes(digits.as_bytes(), base);
-    let value = value.ok_or_else(|| format!("`{digits}` is not a number in base {base}"))?;
-    Ok(integer(arena, &value.to_string()))
-}
-
-/// The integer that `decimal` spells without leading zeros.
-pub(crate) fn integer<'a>(arena: &'a Bump, decimal: &str) -> Term<'a> {
-    decimal.parse().map_or_else(|_| Term::Big(arena.alloc_str(decimal)), Term::Int)
+    read_digits(digits, base, arena).map_err(|error| match error {
+        IntegerError::Malformed => format!("`{digits}` is not a number in base {base}"),
+        IntegerError::TooLong => error.to_string(),
+    })
 }
 
 /// The text between the quotes of `token`. It is copied only if it holds an escape.

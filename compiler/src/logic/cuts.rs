@@ -9,6 +9,7 @@ use flora_format::{Offset, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Arrow, Atom, Formula, Program, Relation, Rule, Sentence};
+use crate::limits::{Allowance, RESERVE};
 use crate::{Diagnostic, Diagnostics};
 
 /// An arrow and a number of arguments: the methods that one variable name ranges over.
@@ -32,7 +33,10 @@ pub(super) fn order_cut_methods<'a>(
     }
     reach.refuse_meta_variables(program, diagnostics);
     let ordered = reach.mark(program);
-    copy_open_rules(arena, program, &ordered);
+    if let Err(error) = copy_open_rules(arena, program, &ordered) {
+        diagnostics.push(error);
+        program.sentences.clear();
+    }
 }
 
 /// Within each stage.
@@ -103,7 +107,12 @@ impl<'a> Reach<'a> {
 }
 
 /// Makes each rule with a variable name a rule of each ordered method, and one for all others.
-fn copy_open_rules<'a>(arena: &'a Bump, program: &mut Program<'a>, ordered: &Ordered<'a>) {
+fn copy_open_rules<'a>(
+    arena: &'a Bump,
+    program: &mut Program<'a>,
+    ordered: &Ordered<'a>,
+) -> Result<(), Diagnostic> {
+    let mut allowance = Allowance::default();
     for sentence in std::mem::take(&mut program.sentences) {
         if let Sentence::Rule(rule) = sentence
             && is_prunable(&rule, program.facts_come_first)
@@ -112,11 +121,26 @@ fn copy_open_rules<'a>(arena: &'a Bump, program: &mut Program<'a>, ordered: &Ord
         {
             let open = OpenRule { arena, rule, arrow: family.0, variable };
             let instances = skeletons.iter().map(|&skeleton| open.instance(skeleton));
-            program.sentences.extend(instances.chain([open.except(skeletons)]).map(Sentence::Rule));
+            for copy in instances.map(Sentence::Rule) {
+                if !allowance.spend(copy.variables().len()) || !allowance.spend_on_sentence(&copy) {
+                    return Err(too_many_copies(rule.head.offset));
+                }
+                program.sentences.push(copy);
+            }
+            program.sentences.push(Sentence::Rule(open.except(skeletons)));
         } else {
             program.sentences.push(sentence);
         }
     }
+    Ok(())
+}
+
+fn too_many_copies(offset: Offset) -> Diagnostic {
+    let message = format!(
+        "rules with a variable method are copied for each method that a cut can reach, and here \
+         the copies pass {RESERVE} symbols"
+    );
+    Diagnostic::error_at(offset, message).with_hint("move the cuts into predicates")
 }
 
 fn is_prunable(rule: &Rule<'_>, facts_come_first: bool) -> bool {

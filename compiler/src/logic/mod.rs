@@ -28,6 +28,7 @@ pub(crate) use ir::{
     SAME, Sentence, Written,
 };
 pub use outline::{Method, Outline};
+pub(crate) use specialize::MANY_VARIABLES;
 pub(crate) use transactions::{TRANSACTION, transactional_predicate};
 pub use wrapper::Stated;
 pub(crate) use wrapper::unwrap_goal;

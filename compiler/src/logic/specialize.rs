@@ -12,7 +12,8 @@ use crate::Options;
 use crate::data::Unit;
 use crate::terms::{rebuilt, recurse};
 
-const MANY_VARIABLES: usize = 64;
+/// With more variables than this in its sentence, a rule gets a list of its own.
+pub(crate) const MANY_VARIABLES: usize = 64;
 
 /// The program as a unit. A wrapper's clauses follow its first one; all else keeps its order.
 pub(super) fn specialize<'a>(

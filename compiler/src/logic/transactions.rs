@@ -24,6 +24,9 @@ pub(crate) fn transactional_predicate(arrow: Option<Arrow>) -> Option<&'static s
     }
 }
 
+/// The most calls that one message lists.
+const MOST_NAMED: usize = 20;
+
 type Predicate<'a> = (&'a str, usize);
 /// For each predicate that leads to a transaction, its first call on a shortest way there.
 type Ways<'a> = FxHashMap<Predicate<'a>, Atom<'a>>;
@@ -49,7 +52,10 @@ pub(super) fn check_tables(program: &Program<'_>, diagnostics: &mut Diagnostics)
         let calls = std::iter::successors(Some(&culprit), |call| {
             ways.get(&predicate(call)?).filter(|_| !is_transaction(call))
         });
-        let chain: Vec<String> = calls.map(label).collect();
+        let mut chain: Vec<String> = calls.take(MOST_NAMED + 1).map(label).collect();
+        if let Some(rest) = chain.get_mut(MOST_NAMED) {
+            *rest = "others that lead to one".to_owned();
+        }
         let message = format!(
             "{} is tabled, so it cannot depend on a transaction, but it calls {}",
             label(&rule.head),

@@ -8,11 +8,13 @@ use flora_format::{Offset, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Argument, Atom, Formula, Program, Relation, Rule, Sentence};
-use crate::terms::recurse;
 use crate::{Diagnostic, Diagnostics};
 
 /// The comparisons that bind nothing, and that make little sense of an unbound side.
 const COMPARISONS: [&str; 7] = ["\\=", "==", "\\==", "@<", "@>", "@=<", "@>="];
+
+/// Each level of a formula goes through the variables inside it, so deeper ones are not followed.
+const MOST_LEVELS: usize = 64;
 
 pub(super) fn warn_of_variables(program: &Program<'_>, diagnostics: &mut Diagnostics) {
     for written in &program.written {
@@ -23,6 +25,7 @@ pub(super) fn warn_of_variables(program: &Program<'_>, diagnostics: &mut Diagnos
                 states: FxHashMap::default(),
                 trail: Vec::new(),
                 negated: Vec::new(),
+                level: 0,
                 faults: &mut faults,
             };
             match sentence {
@@ -104,6 +107,8 @@ struct Flow<'f> {
     trail: Vec<(u32, Option<State>)>,
     /// The variables that were unbound in a negation, and where.
     negated: Vec<(u32, Offset)>,
+    /// How many formulas are around the one at hand.
+    level: usize,
     /// The first need of each unsafe variable.
     faults: &'f mut FxHashMap<u32, (Need, Offset)>,
 }
@@ -139,7 +144,11 @@ impl Flow<'_> {
     }
 
     fn formula(&mut self, formula: &Formula<'_>) {
-        recurse(|| match *formula {
+        if self.level == MOST_LEVELS {
+            return self.bind_throughout(formula);
+        }
+        self.level += 1;
+        match *formula {
             Formula::Atom(atom) => self.atom(&atom),
             Formula::Variable(..) | Formula::Cut(_) => {}
             Formula::And(goals) => goals.iter().for_each(|goal| self.formula(goal)),
@@ -161,7 +170,8 @@ impl Flow<'_> {
             }
             Formula::Operand(term, offset) => self.input(term, Need::Arithmetic, offset),
             Formula::Meta { name, args, offset } => self.meta(name, args, offset),
-        });
+        }
+        self.level -= 1;
     }
 
     fn atom(&mut self, atom: &Atom<'_>) {
@@ -192,7 +202,7 @@ impl Flow<'_> {
             // Nothing is known of when it runs its goals, or whether.
             _ => args.iter().for_each(|arg| match arg {
                 Argument::Term(term) => self.bind(*term),
-                Argument::Goal(goal) => goal.for_each_atom(&mut |atom| self.bind_all(atom)),
+                Argument::Goal(goal) => self.bind_throughout(goal),
             }),
         }
     }
@@ -247,6 +257,10 @@ impl Flow<'_> {
         if !self.states.contains_key(&variable) {
             self.faults.entry(variable).or_insert((need, offset));
         }
+    }
+
+    fn bind_throughout(&mut self, goal: &Formula<'_>) {
+        goal.for_each_atom(&mut |atom| self.bind_all(atom));
     }
 
     fn bind_all(&mut self, atom: &Atom<'_>) {

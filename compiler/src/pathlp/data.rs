@@ -51,7 +51,7 @@ fn fact<'a>(arena: &'a Bump, text: &'a str, lexer: &mut Lexer<'a>) -> Option<Fac
     let constant = |Token { kind, span }| match (kind, span.of(text)) {
         (Kind::Name, name) if !is_reserved(name) => Some(Term::atom(name)),
         (Kind::Quoted, quoted) => literal::unquote(arena, quoted).ok().map(Term::atom),
-        (Kind::Number, digits) => literal::number(arena, digits, false),
+        (Kind::Number, digits) => literal::number(arena, digits).ok(),
         _ => None,
     };
     let expect = |token: Token, symbol| (token.kind == Kind::Symbol(symbol)).then_some(token.span);

@@ -65,12 +65,13 @@ pub(super) fn name_length(text: &str) -> usize {
     }
 }
 
-/// The length of the quoted text at the start of `text`, if it ends. Only Prolog may span lines.
-pub(super) fn quoted_length(text: &str) -> Option<usize> {
+/// The length of the quoted text at the start of `text`, or else of what was searched for its end.
+/// Only Prolog may span lines.
+pub(super) fn quoted_length(text: &str) -> Result<usize, usize> {
     let (bytes, mut at) = (text.as_bytes(), 1);
     loop {
-        at += match *bytes.get(at)? {
-            b'\n' if bytes[0] != b'`' => return None,
+        at += match *bytes.get(at).ok_or(text.len())? {
+            b'\n' if bytes[0] != b'`' => return Err(at),
             b'\\' if bytes.get(at + 1) == Some(&b'x') && bytes[0] != b'`' => {
                 let digits = bytes[at + 2..].iter().take_while(|it| it.is_ascii_hexdigit()).count();
                 2 + digits + usize::from(bytes.get(at + 2 + digits) == Some(&b'\\'))
@@ -78,9 +79,16 @@ pub(super) fn quoted_length(text: &str) -> Option<usize> {
             b'\\' => 2,
             quote if quote != bytes[0] => 1,
             quote if quote != b'`' && bytes.get(at + 1) == Some(&quote) => 2,
-            _ => return Some(at + 1),
+            _ => return Ok(at + 1),
         };
     }
+}
+
+/// As [`quoted_length`], where an unclosed quote is no error. It then reaches to the last escaped
+/// one, so that none of those starts the same search again.
+pub(super) fn protected_length(text: &str) -> usize {
+    let quote = char::from(text.as_bytes()[0]);
+    quoted_length(text).unwrap_or_else(|end| text[..end].rfind(quote).map_or(1, |last| last + 1))
 }
 
 fn number_length(text: &[u8]) -> usize {
@@ -142,12 +150,9 @@ pub(super) fn line_length(text: &str) -> usize {
 fn classify(text: &str) -> (Kind, usize) {
     let Some(first) = text.chars().next() else { return (Kind::End, 0) };
     let quoted = |kind, complaint| match quoted_length(text) {
-        Some(length) => (kind, length),
-        None if kind == Kind::Backquoted => (Kind::Invalid(complaint), text.len()),
-        None => (
-            Kind::Invalid(complaint),
-            text[..line_length(text)].trim_end().trim_end_matches(';').len(),
-        ),
+        Ok(length) => (kind, length),
+        Err(end) if kind == Kind::Backquoted => (Kind::Invalid(complaint), end),
+        Err(end) => (Kind::Invalid(complaint), text[..end].trim_end().trim_end_matches(';').len()),
     };
     match first {
         '0'..='9' => (Kind::Number, number_length(text.as_bytes())),

@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 use flora_format::Term;
+use flora_format::text::read_digits;
 
 /// `*`: the greatest float, so that it is a number like any other to Prolog and FLORA too.
 pub(super) const INFINITY: f64 = f64::MAX;
@@ -18,19 +19,17 @@ pub(super) const ESCAPES: [(char, char); 8] = [
     ('e', '\x1b'),
 ];
 
-/// `None` if it is too large for a float.
+/// The value of a number token, or what is wrong with it.
 #[inline]
-pub(super) fn number<'a>(arena: &'a Bump, token: &str, is_negative: bool) -> Option<Term<'a>> {
-    let sign: i8 = if is_negative { -1 } else { 1 };
-    if let Ok(value) = token.parse::<i64>() {
-        return Some(Term::Int(i64::from(sign) * value));
+pub(super) fn number<'a>(arena: &'a Bump, token: &str) -> Result<Term<'a>, String> {
+    if let Ok(value) = token.parse() {
+        return Ok(Term::Int(value));
     }
     if token.contains(['.', 'e', 'E']) {
-        let value = token.parse().ok().filter(|value: &f64| value.is_finite())?;
-        return Some(Term::Float(f64::from(sign) * value));
+        let value = token.parse().ok().filter(|value: &f64| value.is_finite());
+        return value.map(Term::Float).ok_or_else(|| "this is too large for a float".to_owned());
     }
-    let decimal = [if is_negative { "-" } else { "" }, token.trim_start_matches('0')].concat();
-    Some(decimal.parse().map_or_else(|_| Term::Big(arena.alloc_str(&decimal)), Term::Int))
+    read_digits(token, 10, arena).map_err(|error| error.to_string())
 }
 
 /// The text between the quotes of `token`, or what is wrong with it.

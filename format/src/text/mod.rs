@@ -9,6 +9,7 @@
 mod characters;
 mod complaints;
 mod flat;
+mod integer;
 mod layout;
 mod lexer;
 mod lines;
@@ -18,6 +19,7 @@ mod reader;
 mod syntax;
 mod writer;
 
+pub use integer::{IntegerError, read_digits};
 pub use layout::write_clause;
 pub use lines::Lines;
 pub use operators::{OperatorError, OperatorKind, Operators};

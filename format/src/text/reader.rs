@@ -447,16 +447,11 @@ fn list<'a>(arena: &'a Bump, items: &[Term<'a>], tail: Term<'a>, start: Offset) 
 
 #[inline]
 fn number<'a>(token: Token<'a>, is_negative: bool, arena: &'a Bump) -> Option<Term<'a>> {
-    Some(match (token, is_negative) {
-        (Token::Int(value), false) => Term::Int(value),
-        (Token::Int(value), true) => Term::Int(-value),
-        (Token::Float(value), false) => Term::Float(value),
-        (Token::Float(value), true) => Term::Float(-value),
-        (Token::Big(digits), false) => Term::Big(digits),
-        (Token::Big(digits), true) => {
-            let signed = arena.alloc_str(&format!("-{digits}"));
-            signed.parse().map_or(Term::Big(signed), Term::Int)
-        }
+    let magnitude = match token {
+        Token::Int(value) => Term::Int(value),
+        Token::Float(value) => Term::Float(value),
+        Token::Big(digits) => Term::Big(digits),
         _ => return None,
-    })
+    };
+    if is_negative { magnitude.negated(arena) } else { Some(magnitude) }
 }

@@ -3,7 +3,6 @@
 use flora_format::{Offset, Term};
 
 use super::{Lowering, Position};
-use crate::flora::literal;
 use crate::flora::syntax::{Expr, Node};
 use crate::logic::Formula;
 use crate::terms::recurse;
@@ -83,16 +82,14 @@ impl<'a> Lowering<'a> {
     }
 
     /// The result of an operation on literals, where it is exact.
-    fn fold(&self, name: &str, values: &[Term<'a>]) -> Option<Term<'a>> {
+    fn fold(&mut self, name: &str, values: &[Term<'a>]) -> Option<Term<'a>> {
         use Term::{Big, Float, Int};
         match (name, values) {
             ("+", &[value]) => Some(value),
-            ("-", &[Float(value)]) => Some(Float(-value)),
             ("-", &[Int(value)]) => value.checked_neg().map(Int),
-            ("-", &[Big(decimal)]) => Some(match decimal.strip_prefix('-') {
-                Some(magnitude) => Big(magnitude),
-                None => literal::integer(self.arena, &format!("-{decimal}")),
-            }),
+            ("-", &[value @ (Float(_) | Big(_))]) if self.allowance.spend_on_term(value) => {
+                value.negated(self.arena)
+            }
             ("+", &[Int(left), Int(right)]) => left.checked_add(right).map(Int),
             ("-", &[Int(left), Int(right)]) => left.checked_sub(right).map(Int),
             ("*", &[Int(left), Int(right)]) => left.checked_mul(right).map(Int),

@@ -52,7 +52,7 @@ impl<'a> Lowering<'a> {
             let hint =
                 "if `.` ends a sentence, put a space after it; else put the object in parentheses";
             let warning = Diagnostic::warning(span.range(), "this is read as a path in a head");
-            self.errors.push(warning.with_hint(hint));
+            self.diagnostics.push(warning.with_hint(hint));
         }
         self.require_equality();
         let (arena, offset) = (self.arena, method.name.offset());

@@ -53,8 +53,12 @@ impl<'a> Lowering<'a> {
                 unsolved = Some((Term::list(arena, &[new], earlier), offset));
                 continue;
             }
-            if let Some((list, offset)) = &mut unsolved {
-                let (left, inspected) = (self.fresh_variable(), inspected(goal));
+            if let Some((list, offset)) = &mut unsolved
+                && !self.allowance.is_overdrawn()
+                && let inspected = inspected(goal)
+                && inspected.iter().all(|&term| self.allowance.spend_on_term(term))
+            {
+                let left = self.fresh_variable();
                 let args = [*list, Term::list(arena, &inspected, Term::NIL), left];
                 solved.push(Formula::predicate(arena, "$solve_functors", &args, *offset));
                 *list = left;

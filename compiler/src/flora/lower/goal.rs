@@ -185,9 +185,10 @@ impl<'a> Lowering<'a> {
                             template.take().map(|term| Argument::Term(lowering.term(term))),
                         );
                     });
-                    if mode == Mode::GroupedGoal {
+                    let fresh = first_fresh..self.variables.len() as u32;
+                    if mode == Mode::GroupedGoal && self.allowance.spend(fresh.len()) {
                         // The steps of a path must not group the solutions.
-                        bound.extend((first_fresh..self.variables.len() as u32).map(Term::Var));
+                        bound.extend(fresh.map(Term::Var));
                     }
                     args.push(Argument::Goal(self.existential(&bound, goal, offset)));
                 }

@@ -27,6 +27,9 @@ impl<'a> Lowering<'a> {
             self.goals.clear();
         }
         self.within(Position::Head, |lowering| lowering.head(head));
+        if !self.allowance.spend(self.heads.len() * shared.conjuncts().len()) {
+            return self.heads.clear();
+        }
         if self.heads.len() > 1 && shared.cuts() {
             if self.has_equations {
                 self.unsupported(
@@ -108,12 +111,15 @@ impl<'a> Lowering<'a> {
 
     /// States `atom` in a head, and asks it in a body.
     pub(super) fn emit(&mut self, atom: Atom<'a>) {
-        if self.position == Position::Head {
-            self.heads.push(Head { atom, computation: self.arena.alloc_slice_copy(&self.goals) });
-        } else if self.position == Position::Update {
-            self.emit_updated(atom);
-        } else {
-            self.goals.push(Formula::Atom(atom));
+        match self.position {
+            _ if !self.allowance.spend_on_atom(&atom) => {}
+            Position::Head if !self.allowance.spend(self.goals.len()) => {}
+            Position::Head => {
+                let computation = self.arena.alloc_slice_copy(&self.goals);
+                self.heads.push(Head { atom, computation });
+            }
+            Position::Update => self.emit_updated(atom),
+            Position::Body => self.goals.push(Formula::Atom(atom)),
         }
     }
 
@@ -130,6 +136,9 @@ impl<'a> Lowering<'a> {
     fn rules_with_cut(&mut self, body: &Formula<'a>) {
         let mut rules = Vec::new();
         while let Some(&Head { atom, .. }) = self.heads.first() {
+            if !self.allowance.spend(self.heads.len()) {
+                return self.heads.clear();
+            }
             let is_sibling = |head: &mut Head<'a>| {
                 head.atom.relation == atom.relation && head.atom.args.len() == atom.args.len()
             };

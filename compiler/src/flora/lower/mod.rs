@@ -24,6 +24,7 @@ pub use equality::has_equality;
 pub(super) use modes::Modes;
 
 use super::syntax::{self, Expr, Form, Node};
+use crate::limits::Allowance;
 use crate::logic::{Formula, Program, Query, Sentence, Written};
 use crate::span::Span;
 use crate::{Diagnostic, Diagnostics};
@@ -33,7 +34,8 @@ pub(super) struct Lowering<'a> {
     arena: &'a Bump,
     text: &'a str,
     pub program: Program<'a>,
-    errors: Vec<Diagnostic>,
+    diagnostics: Diagnostics,
+    allowance: Allowance,
     modes: Modes,
     has_clauses: bool,
     /// Whether an `arguments` directive came after a clause, which it may bear on.
@@ -77,7 +79,8 @@ impl<'a> Lowering<'a> {
             arena,
             text,
             program: Program::default(),
-            errors: Vec::new(),
+            diagnostics: Diagnostics::default(),
+            allowance: Allowance::default(),
             modes,
             has_clauses: false,
             declared_late: false,
@@ -91,6 +94,10 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn sentence(&mut self, sentence: &syntax::Sentence<'_>) {
+        if self.allowance.is_overdrawn() {
+            return;
+        }
+        self.allowance.open(sentence.span);
         self.variables.extend(sentence.variables.iter().map(|variable| Variable {
             name: variable.span.of(self.text),
             is_number: false,
@@ -103,7 +110,9 @@ impl<'a> Lowering<'a> {
             Form::Query(goal) => self.query(goal, sentence.variables, offset),
             Form::Directive(directive) => self.directive(directive),
         }
-        if !sentence.variables.is_empty() {
+        if !self.allowance.settle(&mut self.program.sentences, first) {
+            self.diagnostics.push(Allowance::refusal(sentence.span.start));
+        } else if !sentence.variables.is_empty() {
             self.note_written(sentence, first);
         }
         self.has_clauses |= !matches!(sentence.form, Form::Directive(_));
@@ -130,7 +139,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn finish(self, diagnostics: &mut Diagnostics) -> Program<'a> {
-        self.errors.into_iter().for_each(|error| diagnostics.push(error));
+        diagnostics.append(self.diagnostics);
         self.program
     }
 
@@ -152,7 +161,10 @@ impl<'a> Lowering<'a> {
         self.program.sentences.push(Sentence::Query(query));
     }
 
-    fn variable_names(&self) -> &'a [&'a str] {
+    fn variable_names(&mut self) -> &'a [&'a str] {
+        if !self.allowance.spend(self.variables.len()) {
+            return &[];
+        }
         self.arena.alloc_slice_fill_iter(self.variables.iter().map(|variable| variable.name))
     }
 
@@ -217,7 +229,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn error(&mut self, span: Span, message: impl Into<String>, hint: &str) {
-        self.errors.push(Diagnostic::error(span.range(), message).with_hint(hint));
+        self.diagnostics.push(Diagnostic::error(span.range(), message).with_hint(hint));
     }
 
     /// Reports `features`, a plural, unless the last error already did so for this very place.
@@ -225,8 +237,8 @@ impl<'a> Lowering<'a> {
         let error = Diagnostic::error(span.range(), format!("{features} are not supported"));
         let repeats =
             |last: &Diagnostic| last.span.start == span.start && last.message == error.message;
-        if !self.errors.last().is_some_and(repeats) {
-            self.errors.push(error);
+        if !self.diagnostics.last().is_some_and(repeats) {
+            self.diagnostics.push(error);
         }
     }
 }

@@ -233,6 +233,9 @@ impl<'a> Lowering<'a> {
         value: &Expr<'_>,
         atom: impl FnOnce(&Self, Term<'a>) -> Atom<'a>,
     ) {
+        if self.allowance.is_overdrawn() {
+            return;
+        }
         self.apart(|lowering| {
             let term = lowering.subject(value, None);
             lowering.emit(atom(lowering, term));

@@ -190,7 +190,7 @@ impl<'a> Lowering<'a> {
             Node::Infix(operator, _) if !update.adds() && !matches!(operator, "|" | "->") => {
                 let message = format!("`{operator}` is built in, so it counts as a condition");
                 let warning = Diagnostic::warning(expr.span.range(), message);
-                self.errors.push(warning.with_hint("write conditions after a `|`"));
+                self.diagnostics.push(warning.with_hint("write conditions after a `|`"));
                 self.within(Position::Body, |lowering| lowering.goal(expr));
             }
             Node::Apply(functor, args) if self.view(expr).is_none() => {

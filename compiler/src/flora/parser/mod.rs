@@ -16,12 +16,11 @@ pub(super) use formula::is_keyword;
 
 use super::lexer::{Kind, Lexer, Token, start_of};
 use super::syntax::{Expr, Form, Node, Sentence, Variable};
+use crate::limits::{MOST_NESTING, too_deep};
 use crate::span::Span;
 use crate::terms::recurse;
 use crate::{Diagnostic, Diagnostics};
 
-/// How deep brackets and prefix operators may nest. Chains such as lists and sums have no limit.
-const MOST_NESTING: u32 = 100_000;
 /// Up to this many variables, searching them is faster than hashing.
 const FEW_VARIABLES: usize = 16;
 /// The directives that are written before their operand, like operators.
@@ -116,7 +115,7 @@ struct Parser<'t, 'd> {
     variables: Vec<'t, Variable>,
     /// The variables after the first few.
     more_variables: FxHashMap<&'t str, usize>,
-    nesting: u32,
+    nesting: usize,
     in_aggregate: bool,
 }
 
@@ -218,8 +217,7 @@ impl<'t, 'd> Parser<'t, 'd> {
     /// Every cycle of the grammar passes through here.
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.nesting == MOST_NESTING {
-            let message = format!("this is nested more than {MOST_NESTING} levels deep");
-            return Err(self.error(message, "state its parts as separate facts"));
+            return Err(too_deep(self.token.span.range()));
         }
         self.nesting += 1;
         let parsed = recurse(|| parse(self));

@@ -1,11 +1,13 @@
 //! Goals: the connectives, comparisons, aggregates, and calls into other modules.
 
 use flora_format::{Offset, Term};
+use rustc_hash::FxHashSet;
 
 use super::builtins::is_built_in;
 use super::variables::{Place, Shadowed};
 use super::{CORE, Lowering};
 use crate::flora::is_goal_argument;
+use crate::limits::BYTES_PER_SYMBOL;
 use crate::logic::{Aggregate, Aggregator, Argument, Formula};
 use crate::pathlp::lexer::{Kind, Lexer};
 use crate::pathlp::syntax::{Expr, Node};
@@ -160,18 +162,7 @@ impl<'a> Lowering<'a, '_> {
             .count();
         let (grouping, goals) = rest.split_at(count);
         let groups = &*self.arena.alloc_slice_copy(&self.terms(grouping));
-        let (text, mut shadowed) = (value.span.of(self.text), Shadowed::new());
-        let mut lexer = Lexer::new(text, 0);
-        while let token = lexer.token()
-            && token.kind != Kind::End
-        {
-            let name = token.span.of(text);
-            if token.kind == Kind::Variable
-                && grouping.iter().all(|it| it.span.of(self.text) != name)
-            {
-                self.variables.shadow(name, &mut shadowed);
-            }
-        }
+        let shadowed = self.shadow_variables(value, grouping);
         let mut each = Term::NIL;
         let goal = self.within(Place::Aggregate, |it| {
             it.scope(|it| {
@@ -196,6 +187,25 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
+    /// The variables of an aggregate's value are its own, unless it is grouped by them.
+    fn shadow_variables(&mut self, value: &Expr<'_>, grouping: &[Expr<'_>]) -> Shadowed<'a> {
+        let (text, mut shadowed) = (value.span.of(self.text), Shadowed::new());
+        if !self.allowance.spend(text.len()) {
+            return shadowed;
+        }
+        let grouping: FxHashSet<_> = grouping.iter().map(|it| it.span.of(self.text)).collect();
+        let mut lexer = Lexer::new(text, 0);
+        while let token = lexer.token()
+            && token.kind != Kind::End
+        {
+            let name = token.span.of(text);
+            if token.kind == Kind::Variable && !grouping.contains(name) {
+                self.variables.shadow(name, &mut shadowed);
+            }
+        }
+        shadowed
+    }
+
     /// `goal@module`: a predicate of a Prolog module, or any formula in a dynamic one.
     fn qualified(&mut self, goal: &Expr<'_>, module: &Expr<'_>, offset: Offset) {
         if let Some(("_prolog" | "usermod", [])) = self.view(module) {
@@ -209,7 +219,10 @@ impl<'a> Lowering<'a, '_> {
             let args = [module, Argument::Term(self.term(goal))];
             self.meta("$call_in", &args, offset)
         } else {
-            let own = goal.span.of(self.text).contains("MODNAME").then(|| self.own_module(offset));
+            let text = goal.span.of(self.text);
+            let needs_own =
+                self.allowance.spend(text.len() / BYTES_PER_SYMBOL) && text.contains("MODNAME");
+            let own = needs_own.then(|| self.own_module(offset));
             let outer = std::mem::replace(&mut self.outer_module, own);
             let args = [module, Argument::Goal(self.formula(goal))];
             self.outer_module = outer;

@@ -32,6 +32,9 @@ impl<'a> Lowering<'a, '_> {
         self.warn_of_variables(body.is_some());
         let (variables, choices) =
             (self.variables.names(self.arena), heads.choices.unwrap_or_default());
+        if !self.allowance.spend(heads.atoms.len() * (choices.len() + shared.conjuncts().len())) {
+            return;
+        }
         for (mut atom, paths) in heads.atoms {
             let body = match (&choices[..], paths.conjuncts()) {
                 ([], []) => shared,
@@ -84,8 +87,10 @@ impl<'a> Lowering<'a, '_> {
         self.goals.truncate(first);
     }
 
-    fn state(&self, atom: Atom<'a>, heads: &mut Heads<'a>) {
-        heads.atoms.push((atom, Formula::and(self.arena, &self.goals)));
+    fn state(&mut self, atom: Atom<'a>, heads: &mut Heads<'a>) {
+        if self.allowance.spend_on_atom(&atom) && self.allowance.spend(self.goals.len()) {
+            heads.atoms.push((atom, Formula::and(self.arena, &self.goals)));
+        }
     }
 
     /// States the edges that have guards, follows the others, and gives the last nodes.
@@ -113,6 +118,9 @@ impl<'a> Lowering<'a, '_> {
             ends = vec![end];
         }
         let bounds = self.stated_cardinality(step);
+        if !self.allowance.spend(starts.len().saturating_mul(ends.len())) {
+            return ends;
+        }
         for (&from, &to) in starts.iter().flat_map(|from| ends.iter().map(move |to| (from, to))) {
             let atom = match step.edge {
                 Edge::Type => {

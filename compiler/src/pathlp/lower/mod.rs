@@ -19,6 +19,7 @@ pub use builtins::built_in_names;
 use super::lexer::{Kind, Lexer};
 use super::preprocessor::Origins;
 use super::syntax::{self, Expr, Form, Node, Voice};
+use crate::limits::Allowance;
 use crate::logic::{Argument, Arrow, Atom, Formula, Program, Query, Relation, Rule, Sentence};
 use crate::prolog::Dialect;
 use crate::span::Span;
@@ -38,6 +39,7 @@ pub(super) struct Lowering<'a, 'c> {
     dialect: Dialect<'c>,
     pub program: Program<'a>,
     diagnostics: Diagnostics,
+    allowance: Allowance,
     is_file: bool,
     /// Whether the text may have a cut. Only then does the order of its facts matter.
     may_cut: bool,
@@ -62,6 +64,7 @@ impl<'a, 'c> Lowering<'a, 'c> {
             dialect,
             program: Program { facts_come_first: true, ..Program::default() },
             diagnostics: Diagnostics::default(),
+            allowance: Allowance::default(),
             is_file: false,
             may_cut: text.split('!').skip(1).any(is_cut),
             variables: Variables::default(),
@@ -77,6 +80,11 @@ impl<'a, 'c> Lowering<'a, 'c> {
     }
 
     pub fn sentence(&mut self, syntax::Sentence { form, span }: &syntax::Sentence<'_>) {
+        if self.allowance.is_overdrawn() {
+            return;
+        }
+        let first = self.program.sentences.len();
+        self.allowance.open(*span);
         self.variables.clear();
         match form {
             Form::Rule { head, body } => self.rule(head, body.as_ref()),
@@ -85,10 +93,13 @@ impl<'a, 'c> Lowering<'a, 'c> {
             Form::Query(voice, goal) => self.query(*voice, goal),
             Form::Prolog(lines) => self.prolog_clauses(lines),
         }
+        if !self.allowance.settle(&mut self.program.sentences, first) {
+            self.diagnostics.push(Allowance::refusal(self.origins.offset(span.start).0));
+        }
     }
 
     pub fn finish(self, diagnostics: &mut Diagnostics) -> Program<'a> {
-        self.diagnostics.into_sorted().into_iter().for_each(|found| diagnostics.push(found));
+        diagnostics.append(self.diagnostics);
         self.program
     }
 

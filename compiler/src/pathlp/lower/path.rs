@@ -57,6 +57,9 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn equate(&mut self, node: Term<'a>, guard: Term<'a>, expr: &Expr<'_>) {
+        if !self.allowance.spend_on_term(node) {
+            return;
+        }
         if node.is_ground() && guard.is_ground() && node != guard {
             let hint = "for two edges, write two paths: `a.b[c], a.b[d]`";
             self.warn(

@@ -7,7 +7,7 @@ use super::Lowering;
 use super::goal::USER;
 use crate::Diagnostic;
 use crate::logic::Sentence;
-use crate::pathlp::lexer::{name_length, quoted_length};
+use crate::pathlp::lexer::{name_length, protected_length};
 use crate::prolog;
 use crate::span::Span;
 use crate::terms::{rebuilt, recurse};
@@ -33,7 +33,7 @@ impl Rewritten {
                 let is_code =
                     text[..at].ends_with("0'") || first == '\'' && text[..at].ends_with('0');
                 if at >= quoted_until && matches!(first, '\'' | '"') && !is_code {
-                    quoted_until = at + quoted_length(rest).unwrap_or(0);
+                    quoted_until = at + protected_length(rest);
                 }
                 let (piece, length) = match rest.as_bytes() {
                     [b'\\', b'\\' | b'?' | b'`', ..] => (&rest[1..2], 2),

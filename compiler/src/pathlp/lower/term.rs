@@ -23,8 +23,11 @@ impl<'a> Lowering<'a, '_> {
             Node::String => codes(arena, self.unquoted(expr)),
             Node::Code => spelling.chars().nth(1).map_or(INVALID, code),
             Node::Number { is_negative } => {
-                literal::number(arena, &spelling[usize::from(is_negative)..], is_negative)
-                    .unwrap_or_else(|| self.invalid(expr, "this is too large for a float"))
+                match literal::number(arena, &spelling[usize::from(is_negative)..]) {
+                    Ok(value) if is_negative => value.negated(arena).unwrap_or(INVALID),
+                    Ok(value) => value,
+                    Err(complaint) => self.invalid(expr, &complaint),
+                }
             }
             Node::Infinity => Term::Float(INFINITY),
             Node::Cut => Term::Atom("!", offset),

@@ -4,6 +4,7 @@ use bumpalo::collections::Vec;
 
 use super::{Context, Parsed, Reader};
 use crate::Diagnostic;
+use crate::limits::{MOST_NESTING, too_deep};
 use crate::pathlp::lexer::{Kind, ends_line, is_spaced_infix};
 use crate::pathlp::syntax::{
     CLAUSE, COMPARISON, CONJUNCTION, DISJUNCTION, Edge, Expr, LITERAL, Node, SIGNED, Step, infix,
@@ -16,47 +17,57 @@ const QUALIFIED: u16 = 800;
 
 impl<'t> Reader<'_, 't> {
     pub(super) fn expression(&mut self, most: u16) -> Parsed<Expr<'t>> {
-        recurse(|| {
-            let start = self.token.span;
-            let (mut left, mut level) = self.prefixed()?;
-            loop {
-                let fits = |priority: u16| level < priority && priority <= most;
-                let node;
-                (node, level) = match self.spelling() {
-                    "" | "]" | ")" => return Ok(left),
-                    _ if self.at_conjunction() && fits(CONJUNCTION) => (
-                        Node::And(self.series(left, CONJUNCTION, Self::at_conjunction)?),
-                        CONJUNCTION,
-                    ),
-                    _ if self.at_disjunction() && fits(DISJUNCTION) => (
-                        Node::Or(self.series(left, DISJUNCTION, Self::at_disjunction)?),
-                        DISJUNCTION,
-                    ),
-                    ";" | "," => return Ok(left),
-                    "@" if fits(QUALIFIED) => {
+        self.nested(|reader| reader.operation(most))
+    }
+
+    /// Every cycle of the grammar passes through here.
+    fn nested(&mut self, read: impl FnOnce(&mut Self) -> Parsed<Expr<'t>>) -> Parsed<Expr<'t>> {
+        if self.nesting == MOST_NESTING {
+            return Err(too_deep(self.origins.range(self.token.span)));
+        }
+        self.nesting += 1;
+        let read = recurse(|| read(self));
+        self.nesting -= 1;
+        read
+    }
+
+    fn operation(&mut self, most: u16) -> Parsed<Expr<'t>> {
+        let start = self.token.span;
+        let (mut left, mut level) = self.prefixed()?;
+        loop {
+            let fits = |priority: u16| level < priority && priority <= most;
+            let node;
+            (node, level) = match self.spelling() {
+                "" | "]" | ")" => return Ok(left),
+                _ if self.at_conjunction() && fits(CONJUNCTION) => {
+                    (Node::And(self.series(left, CONJUNCTION, Self::at_conjunction)?), CONJUNCTION)
+                }
+                _ if self.at_disjunction() && fits(DISJUNCTION) => {
+                    (Node::Or(self.series(left, DISJUNCTION, Self::at_disjunction)?), DISJUNCTION)
+                }
+                ";" | "," => return Ok(left),
+                "@" if fits(QUALIFIED) => {
+                    self.advance();
+                    (Node::At(self.tree.alloc([left, self.primary()?])), QUALIFIED)
+                }
+                spelling => match infix(spelling) {
+                    Some((name, priority, [on_left, on_right]))
+                        if priority <= most
+                            && level <= on_left
+                            && (priority < CONJUNCTION || self.context != Context::Sentence) =>
+                    {
                         self.advance();
-                        (Node::At(self.tree.alloc([left, self.primary()?])), QUALIFIED)
+                        let right = match name {
+                            "=" => self.unified()?,
+                            _ => self.expression(on_right)?,
+                        };
+                        (Node::Infix(name, self.tree.alloc([left, right])), priority)
                     }
-                    spelling => match infix(spelling) {
-                        Some((name, priority, [on_left, on_right]))
-                            if priority <= most
-                                && level <= on_left
-                                && (priority < CONJUNCTION
-                                    || self.context != Context::Sentence) =>
-                        {
-                            self.advance();
-                            let right = match name {
-                                "=" => self.unified()?,
-                                _ => self.expression(on_right)?,
-                            };
-                            (Node::Infix(name, self.tree.alloc([left, right])), priority)
-                        }
-                        _ => return Ok(left),
-                    },
-                };
-                left = self.node(start, node);
-            }
-        })
+                    _ => return Ok(left),
+                },
+            };
+            left = self.node(start, node);
+        }
     }
 
     fn at_conjunction(&self) -> bool {
@@ -89,7 +100,7 @@ impl<'t> Reader<'_, 't> {
         match self.token.kind {
             Kind::Symbol(name) if is_spaced_infix(self.text, self.token) => {
                 self.advance();
-                let sides = self.tree.alloc([left, recurse(|| self.unified())?]);
+                let sides = self.tree.alloc([left, self.nested(Self::unified)?]);
                 Ok(self.node(left.span, Node::Infix(name, sides)))
             }
             _ => Ok(left),

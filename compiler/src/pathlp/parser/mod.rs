@@ -45,7 +45,7 @@ impl<'a> Parser<'a> {
                 self.strict_until = reader.token.span.end as usize + 1;
                 continue;
             }
-            reader.warnings.into_iter().for_each(|warning| found.push(warning));
+            found.append(reader.warnings);
             match outcome {
                 Ok(sentence) => {
                     self.position = sentence.span.end as usize;
@@ -76,7 +76,8 @@ impl<'a> Parser<'a> {
             context: Context::Sentence,
             is_strict,
             is_after_equals: false,
-            warnings: Vec::new(),
+            nesting: 0,
+            warnings: Diagnostics::default(),
         }
     }
 }
@@ -101,7 +102,8 @@ struct Reader<'a, 't> {
     /// Whether a `;` at the end of a line ends the sentence, also in brackets.
     is_strict: bool,
     is_after_equals: bool,
-    warnings: Vec<Diagnostic>,
+    nesting: usize,
+    warnings: Diagnostics,
 }
 
 impl<'t> Reader<'_, 't> {

@@ -50,8 +50,7 @@ impl Preprocessor<'_> {
                 let sides = self.macros.mode.without_comments(rest);
                 let (left, right) =
                     self.two_parts(&sides).ok_or(format!("`#{name}` takes two texts"))?;
-                let (left, right) =
-                    (self.macros.expand(left, &[])?, self.macros.expand(right, &[])?);
+                let (left, right) = (self.macros.expand(left)?, self.macros.expand(right)?);
                 (left.trim() == right.trim()) == (name == "ifeq")
             }
             _ => self.value_of(rest, true)? != 0,
@@ -99,6 +98,6 @@ impl Preprocessor<'_> {
                 rest.filter(|_| !name.is_empty()).ok_or("`defined` takes the name of a macro")?;
             out += if self.macros.defined.contains_key(name) { " 1 " } else { " 0 " };
         }
-        self.macros.expand(&out, &[])
+        self.macros.expand(&out)
     }
 }

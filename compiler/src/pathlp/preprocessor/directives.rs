@@ -6,8 +6,9 @@ use std::rc::Rc;
 use flora_format::Term;
 
 use super::macros::Macro;
-use super::{Condition, File, MOST_BYTES, Outcome, Preprocessor, ROOM_PER_BYTE, first_word};
+use super::{Condition, File, Outcome, Preprocessor, ROOM_PER_BYTE, first_word};
 use crate::Diagnostic;
+use crate::limits::MOST_BYTES;
 use crate::pathlp::lexer::name_length;
 use crate::pathlp::write::write_value;
 
@@ -75,7 +76,7 @@ impl Preprocessor<'_> {
         let mut body = self.macros.mode.without_comments(body);
         if expands_now {
             let themselves = parameters.iter().flatten().map(|name| (name.as_str(), name.clone()));
-            body = self.macros.expand(&body, &themselves.collect::<Vec<_>>())?;
+            body = self.macros.expand_with(&body, &themselves.collect())?;
         }
         self.macros.defined.insert(name, Rc::new(Macro { parameters, body }));
         Ok(())
@@ -83,14 +84,16 @@ impl Preprocessor<'_> {
 
     fn included(&mut self, text: &str) -> Outcome<Rc<File>> {
         let text = self.macros.mode.without_comments(text);
-        let text = if text.starts_with('<') { text } else { self.macros.expand(&text, &[])? };
+        let text = if text.starts_with('<') { text } else { self.macros.expand(&text)? };
         let name = text.trim().trim_matches(['"', '\'', '<', '>']);
         let includer = self.open.last().map_or("", |file| file.name.as_str());
         let read = self.compiler.read_included.as_ref().ok_or("no file can be included here")?;
         let found = read(name, includer)?;
         // Once more is no cycle yet, as a condition may end it.
         let is_same = |file: &&Rc<File>| file.text == found.text;
-        if self.open.iter().filter(is_same).count() > 1 || self.open.len() == MOST_OPEN_FILES {
+        if self.open.len() == MOST_OPEN_FILES {
+            return Err(format!("files are included more than {MOST_OPEN_FILES} deep"));
+        } else if self.open.iter().filter(is_same).count() > 1 {
             let cycle = self.open.iter().rev().take_while(|file| !is_same(file));
             let mut names: Vec<_> =
                 cycle.map(|file| file.name.as_str()).chain([&*found.name]).take(5).collect();

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Outcome;
 use super::mode::{Mode, Piece};
+use super::{Outcome, ROOM, ROOM_PER_BYTE};
 
 const MOST_NESTING: usize = 200;
 
@@ -26,7 +26,7 @@ pub(super) struct Macros {
 }
 
 /// The values of the parameters of the macro at hand.
-type Bindings<'b> = &'b [(&'b str, String)];
+pub(super) type Bindings<'b> = FxHashMap<&'b str, String>;
 
 impl Macros {
     pub fn new(room: usize) -> Macros {
@@ -46,19 +46,29 @@ impl Macros {
 
     pub fn spend(&mut self, bytes: usize) -> Outcome<()> {
         const OVERHEAD: usize = 16;
-        let too_much = || "macros and included files give too much text here".to_owned();
+        let too_much = || {
+            format!(
+                "macros and included files give too much text here: the limit is {} MiB, and \
+                 {ROOM_PER_BYTE} times the size of the files",
+                ROOM >> 20
+            )
+        };
         self.room = self.room.checked_sub(bytes + OVERHEAD).ok_or_else(too_much)?;
         Ok(())
     }
 
-    pub fn expand(&mut self, mut text: &str, bindings: Bindings<'_>) -> Outcome<String> {
+    pub fn expand(&mut self, text: &str) -> Outcome<String> {
+        self.expand_with(text, &Bindings::default())
+    }
+
+    pub fn expand_with(&mut self, mut text: &str, bindings: &Bindings<'_>) -> Outcome<String> {
         self.spend(text.len())?;
         let mut out = String::new();
         while !text.is_empty() {
             let (piece, mut length) = self.mode.piece(text);
             let word = &text[..length];
-            match (piece, bindings.iter().find(|binding| binding.0 == word)) {
-                (Piece::Word, Some((_, value))) => {
+            match (piece, bindings.get(word)) {
+                (Piece::Word, Some(value)) => {
                     self.spend(value.len())?;
                     out += value;
                 }
@@ -81,7 +91,7 @@ impl Macros {
         &mut self,
         text: &str,
         length: usize,
-        bindings: Bindings<'_>,
+        bindings: &Bindings<'_>,
     ) -> Outcome<Option<(String, usize)>> {
         let (name, rest) = text.split_at(length);
         let Some(called) = self.defined.get(name).cloned() else { return Ok(None) };
@@ -103,17 +113,33 @@ impl Macros {
             let cycle = self.active[first..].join("` uses `");
             return Err(format!("the macro `{name}` never ends: `{cycle}` uses `{name}`"));
         }
-        self.nesting += 1;
-        if self.nesting > MOST_NESTING {
+        if self.nesting == MOST_NESTING {
             return Err(format!("macros are nested more than {MOST_NESTING} deep"));
         }
-        let values = parameters.iter().zip(arguments);
-        let values = values.map(|(name, text)| Ok((name.as_str(), self.expand(text, bindings)?)));
-        let values = values.collect::<Outcome<Vec<_>>>()?;
-        self.active.push(name.to_owned());
-        let value = self.expand(&called.body, &values)?;
-        self.active.pop();
+        // `#if` goes on after an error, so the state is put back in any case.
+        self.nesting += 1;
+        let value = self.bind(parameters, &arguments, bindings).and_then(|values| {
+            self.active.push(name.to_owned());
+            let value = self.expand_with(&called.body, &values);
+            self.active.pop();
+            value
+        });
         self.nesting -= 1;
-        Ok(Some((value, length + more)))
+        Ok(Some((value?, length + more)))
+    }
+
+    fn bind<'p>(
+        &mut self,
+        parameters: &'p [String],
+        arguments: &[&str],
+        outer: &Bindings<'_>,
+    ) -> Outcome<Bindings<'p>> {
+        let mut values = Bindings::default();
+        for (name, text) in parameters.iter().zip(arguments) {
+            self.spend(name.len())?;
+            let value = self.expand_with(text, outer)?;
+            values.entry(name).or_insert(value);
+        }
+        Ok(values)
     }
 }

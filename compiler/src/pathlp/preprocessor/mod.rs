@@ -14,16 +14,15 @@ use bumpalo::Bump;
 pub(super) use origins::Origins;
 
 use super::lexer::{line_length, name_length};
+use crate::limits::MOST_BYTES;
 use crate::{Compiler, Diagnostic, Diagnostics, Included, Source};
 use conditions::Condition;
-use macros::Macros;
+use macros::{Bindings, Macros};
 use mode::{Mode, Piece};
 
 /// The text that macros and repeated files may add: so many bytes, and so many for each of the files.
 const ROOM: usize = 32 << 20;
 const ROOM_PER_BYTE: usize = 64;
-/// Offsets have 32 bits.
-const MOST_BYTES: usize = 2 << 30;
 
 type Outcome<T> = Result<T, String>;
 
@@ -125,7 +124,10 @@ impl Preprocessor<'_> {
     fn piece(&mut self, text: &str, origin: u32) -> Outcome<usize> {
         let (piece, length) = self.macros.mode.piece(text);
         match piece {
-            Piece::Word if let Some((value, length)) = self.macros.call(text, length, &[])? => {
+            Piece::Word
+                if let Some((value, length)) =
+                    self.macros.call(text, length, &Bindings::default())? =>
+            {
                 return self.emit(&value, origin, false).map(|()| length);
             }
             Piece::Hidden => self.emit(" ", origin, false)?,

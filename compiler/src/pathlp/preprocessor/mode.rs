@@ -1,7 +1,11 @@
 //! The pieces of a text as macros see them: words, comments, and the text that is safe from them.
 
 use super::{Outcome, first_word};
-use crate::pathlp::lexer::{is_in_name, line_length, name_length, quoted_length};
+use crate::pathlp::lexer::{is_in_name, line_length, name_length, protected_length, quoted_length};
+
+/// Every piece of text is compared with each delimiter, so they must be few and short.
+const MOST_KINDS: usize = 16;
+const LONGEST_DELIMITER: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Piece {
@@ -31,7 +35,7 @@ impl Mode {
         match text.as_bytes() {
             [b'%', ..] => (Piece::Comment, line_length(text)),
             [b'/', b'*', ..] => (Piece::Comment, through("/*", "*/")),
-            [b'\'' | b'"', ..] => (Piece::Other, quoted_length(text).unwrap_or(1)),
+            [b'\'' | b'"', ..] => (Piece::Other, protected_length(text)),
             [b'?', ..] => (Piece::Other, 1 + name_length(&text[1..])),
             [b'&', b'&', ..] => (Piece::Other, 2),
             [b'&', next, ..] if *next != b'\n' => (Piece::Other, lengths.take(2).sum()),
@@ -82,6 +86,12 @@ impl Mode {
             ("save" | "push", ..) => saved.push(self.clone()),
             ("restore" | "pop", ..) => *self = saved.pop().ok_or("no mode has been saved")?,
             ("comment" | "string", _, [start, end, ..]) if !start.is_empty() && !end.is_empty() => {
+                self.0.retain(|known| known.1 != *start);
+                if self.0.len() == MOST_KINDS {
+                    return Err(format!("`#mode` can add at most {MOST_KINDS} kinds of text"));
+                } else if start.len().max(end.len()) > LONGEST_DELIMITER {
+                    return Err(format!("a delimiter has at most {LONGEST_DELIMITER} bytes"));
+                }
                 let piece = if command == "comment" { Piece::Hidden } else { Piece::Other };
                 self.0.push((piece, start.clone(), end.clone()));
             }
@@ -102,7 +112,7 @@ impl Mode {
 fn strings(mut text: &str) -> Vec<String> {
     let mut found = Vec::new();
     while let Some(start) = text.find('"')
-        && let Some(length) = quoted_length(&text[start..])
+        && let Ok(length) = quoted_length(&text[start..])
     {
         found.push(text[start + 1..start + length - 1].replace("\\n", "\n").replace("\\\"", "\""));
         text = &text[start + length..];

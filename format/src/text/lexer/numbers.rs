@@ -1,9 +1,9 @@
 //! Integers, floats and character codes.
 
-use num_bigint::BigUint;
-
 use super::quoted::continuation;
 use super::{Lexer, SyntaxError, Token};
+use crate::Term;
+use crate::text::read_digits;
 
 impl<'a> Lexer<'a> {
     #[inline]
@@ -19,9 +19,17 @@ impl<'a> Lexer<'a> {
             (b'x', "0") => self.digits_in_radix(16),
             _ => None,
         };
-        special.unwrap_or_else(|| {
-            digits.parse().map_or_else(|_| Token::Big(digits.trim_start_matches('0')), Token::Int)
-        })
+        special
+            .unwrap_or_else(|| digits.parse().map_or_else(|_| self.integer(digits, 10), Token::Int))
+    }
+
+    fn integer(&mut self, digits: &str, radix: u32) -> Token<'a> {
+        match read_digits(digits, radix, self.arena) {
+            Ok(Term::Int(value)) => Token::Int(value),
+            Ok(Term::Big(decimal)) => Token::Big(decimal),
+            Ok(_) => unreachable!("digits spell an integer"),
+            Err(error) => self.invalid(SyntaxError::new(self.span(), error.to_string())),
+        }
     }
 
     /// The integer after the one byte that marks its radix, if there is one.
@@ -33,12 +41,7 @@ impl<'a> Lexer<'a> {
         }
         self.end = first;
         self.skip_while(is_digit);
-        let digits = &self.text[first..self.end];
-        if let Ok(value) = i64::from_str_radix(digits, radix) {
-            return Some(Token::Int(value));
-        }
-        let value = BigUint::parse_bytes(digits.as_bytes(), radix)?;
-        Some(Token::Big(self.arena.alloc_str(&value.to_string())))
+        Some(self.integer(&self.text[first..self.end], radix))
     }
 
     fn float(&mut self) -> Token<'a> {
@@ -53,7 +56,7 @@ impl<'a> Lexer<'a> {
             Ok(value) if value.is_finite() => Token::Float(value),
             _ => self.invalid(
                 SyntaxError::new(self.span(), "this number is too large for a float")
-                    .with_hint("floats go up to about 1.8e308; integers have no limit"),
+                    .with_hint("floats go up to about 1.8e308; an integer can be far larger"),
             ),
         }
     }
