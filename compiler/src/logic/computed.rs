@@ -138,7 +138,8 @@ fn computed_callees<'a>(program: &Program<'a>) -> FxHashSet<Callee<'a>> {
         let Some(caller) = callee(&rule.head) else { continue };
         let unmet = (places(&rule.head).enumerate())
             .flat_map(|(place, term)| term.variables().map(move |variable| (variable, place)));
-        let mut walk = Walk { claims: &mut claims, caller, unmet: unmet.collect(), met: FxHashSet::default() };
+        let mut walk =
+            Walk { claims: &mut claims, caller, unmet: unmet.collect(), met: FxHashSet::default() };
         let goals = rule.body.conjuncts();
         let last_cut = goals.iter().rposition(Formula::cuts);
         for (index, goal) in goals.iter().enumerate() {
@@ -226,7 +227,9 @@ impl<'a> Walk<'_, 'a> {
 
     /// A built-in that is given nothing for any of its ways to run raises an error.
     fn require_inputs(&mut self, name: &str, arity: usize, args: &[Term<'a>]) {
-        let Some((.., ways)) = INPUTS.iter().find(|it| (it.0, it.1) == (name, arity)) else { return };
+        let Some((.., ways)) = INPUTS.iter().find(|it| (it.0, it.1) == (name, arity)) else {
+            return;
+        };
         let is_open = |at: usize| self.unmet_place(args[at]).is_some() || self.is_new(args[at]);
         if ways.iter().all(|way| way.iter().copied().any(is_open)) {
             let given = ways.iter().copied().flatten().filter_map(|&at| self.unmet_place(args[at]));

@@ -9,6 +9,7 @@ use flora_format::{Offset, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Arrow, Atom, Formula, INVOCATION, Program, Relation, Rule, Sentence};
+use crate::limits::{Allowance, RESERVE};
 use crate::{Diagnostic, Diagnostics};
 
 /// An arrow and a number of arguments: the methods that one variable name ranges over.
@@ -33,7 +34,10 @@ pub(super) fn order_cut_methods<'a>(
         return;
     }
     let ordered = reach.mark(program);
-    copy_open_rules(arena, program, &ordered);
+    if let Err(error) = copy_open_rules(arena, program, &ordered) {
+        diagnostics.push(error);
+        program.sentences.clear();
+    }
 }
 
 /// Within each stage.
@@ -75,7 +79,6 @@ impl<'a> Reach<'a> {
         reach
     }
 
-
     /// Marks the rules in reach as ordered, and gives their methods.
     fn mark(&self, program: &mut Program<'a>) -> Ordered<'a> {
         let (mut ordered, mut listed) = (Ordered::default(), FxHashSet::default());
@@ -84,7 +87,9 @@ impl<'a> Reach<'a> {
                 && is_prunable(rule, program.facts_come_first)
                 && let Some((family, name)) = method_of(rule)
                 && let Some(skeleton) = skeleton(name)
-                && (self.arrows.contains(&family.0) || self.families.contains(&family) || self.methods.contains(&(family, skeleton)))
+                && (self.arrows.contains(&family.0)
+                    || self.families.contains(&family)
+                    || self.methods.contains(&(family, skeleton)))
             {
                 rule.ordered = true;
                 if listed.insert((family, skeleton)) {
@@ -97,7 +102,12 @@ impl<'a> Reach<'a> {
 }
 
 /// Makes each rule with a variable name a rule of each ordered method, and one for all others.
-fn copy_open_rules<'a>(arena: &'a Bump, program: &mut Program<'a>, ordered: &Ordered<'a>) {
+fn copy_open_rules<'a>(
+    arena: &'a Bump,
+    program: &mut Program<'a>,
+    ordered: &Ordered<'a>,
+) -> Result<(), Diagnostic> {
+    let mut allowance = Allowance::default();
     for sentence in std::mem::take(&mut program.sentences) {
         if let Sentence::Rule(rule) = sentence
             && is_prunable(&rule, program.facts_come_first)
@@ -105,11 +115,26 @@ fn copy_open_rules<'a>(arena: &'a Bump, program: &mut Program<'a>, ordered: &Ord
             && let methods @ [_, ..] = &open.among(ordered)[..]
         {
             let instances = methods.iter().map(|&method| open.instance(method));
-            program.sentences.extend(instances.chain([open.except(methods)]).map(Sentence::Rule));
+            for copy in instances.map(Sentence::Rule) {
+                if !allowance.spend(copy.variables().len()) || !allowance.spend_on_sentence(&copy) {
+                    return Err(too_many_copies(rule.head.offset));
+                }
+                program.sentences.push(copy);
+            }
+            program.sentences.push(Sentence::Rule(open.except(methods)));
         } else {
             program.sentences.push(sentence);
         }
     }
+    Ok(())
+}
+
+fn too_many_copies(offset: Offset) -> Diagnostic {
+    let message = format!(
+        "rules with a variable method are copied for each method that a cut can reach, and here \
+         the copies pass {RESERVE} symbols"
+    );
+    Diagnostic::error_at(offset, message).with_hint("move the cuts into predicates")
 }
 
 fn is_prunable(rule: &Rule<'_>, facts_come_first: bool) -> bool {
@@ -140,19 +165,31 @@ impl<'a> OpenRule<'a> {
         let ((arrow, _), name) = method_of(&rule)?;
         let parts = rule.head.relation.invocation();
         let (variable, arguments) = parts.map_or((name, None), |[name, list]| (name, Some(list)));
-        matches!(variable, Term::Var(_)).then_some(OpenRule { arena, rule, arrow, variable, arguments })
+        matches!(variable, Term::Var(_)).then_some(OpenRule {
+            arena,
+            rule,
+            arrow,
+            variable,
+            arguments,
+        })
     }
 
     /// The methods that it is a rule for.
     fn among(&self, ordered: &Ordered<'a>) -> Vec<Method<'a>> {
-        let fits = |method: &Method<'a>| self.arguments.is_some() || method.0 == self.rule.head.args.len();
+        let fits =
+            |method: &Method<'a>| self.arguments.is_some() || method.0 == self.rule.head.args.len();
         ordered.get(&self.arrow).into_iter().flatten().copied().filter(fits).collect()
     }
 
     /// A method's most general head, and each of the rule's variables with its value there.
-    fn matching(&self, (length, skeleton): Method<'a>, variables: &mut Vec<&'a str>) -> (Atom<'a>, Vec<[Term<'a>; 2]>) {
+    fn matching(
+        &self,
+        (length, skeleton): Method<'a>,
+        variables: &mut Vec<&'a str>,
+    ) -> (Atom<'a>, Vec<[Term<'a>; 2]>) {
         let name = self.most_general(skeleton, variables);
-        let mut head = Atom { relation: Relation::Method { arrow: self.arrow, name }, ..self.rule.head };
+        let mut head =
+            Atom { relation: Relation::Method { arrow: self.arrow, name }, ..self.rule.head };
         let mut values = vec![[self.variable, name]];
         if let (Some(list), &[object, value]) = (self.arguments, head.args) {
             let arguments = self.most_general((INVOCATION, length - 2), variables).args();
@@ -177,8 +214,11 @@ impl<'a> OpenRule<'a> {
         let guard = |&method: &Method<'a>| match &self.matching(method, &mut variables).1[..] {
             [sides @ [_, Term::Atom(..)]] => self.test("\\==", sides),
             values => {
-                let tests = values.iter().flat_map(|sides| [self.test("nonvar", &sides[..1]), self.test("=", sides)]);
-                Formula::and(self.arena, &tests.collect::<Vec<_>>()).unprovable(self.arena, self.rule.head.offset)
+                let tests = values
+                    .iter()
+                    .flat_map(|sides| [self.test("nonvar", &sides[..1]), self.test("=", sides)]);
+                Formula::and(self.arena, &tests.collect::<Vec<_>>())
+                    .unprovable(self.arena, self.rule.head.offset)
             }
         };
         let guards: Vec<_> = methods.iter().map(guard).collect();

@@ -119,5 +119,6 @@ pub fn expected(lexer: &mut Lexer<'_>, wanted: &str) -> SyntaxError {
 /// A hint for a quote that is never closed, if a typographic one follows on its line.
 pub fn typographic_closer(from_quote: &str) -> Option<&'static str> {
     let mut line = from_quote.chars().take(1000).take_while(|&it| it != '\n');
-    line.any(|it| matches!(it, '’' | '”' | '‘' | '“')).then_some("a typographic quote does not close it: write a plain one")
+    line.any(|it| matches!(it, '’' | '”' | '‘' | '“'))
+        .then_some("a typographic quote does not close it: write a plain one")
 }

@@ -9,6 +9,7 @@
 mod characters;
 mod complaints;
 mod flat;
+mod integer;
 mod layout;
 mod lexer;
 mod lines;
@@ -19,6 +20,7 @@ mod syntax;
 mod writer;
 
 pub use complaints::typographic_closer;
+pub use integer::{IntegerError, read_digits};
 pub use layout::write_clause;
 pub use lines::Lines;
 pub use operators::{OperatorError, OperatorKind, Operators};

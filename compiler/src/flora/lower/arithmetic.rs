@@ -4,7 +4,6 @@ use crate::Diagnostic;
 use flora_format::{Offset, Term};
 
 use super::{Lowering, Position};
-use crate::flora::literal;
 use crate::flora::syntax::{Expr, Node};
 use crate::logic::Formula;
 use crate::terms::recurse;
@@ -13,7 +12,8 @@ impl<'a> Lowering<'a> {
     /// The value of an arithmetic expression. If a goal computes it, `target` is the result.
     pub(super) fn arithmetic(&mut self, expr: &Expr<'_>, target: Option<Term<'a>>) -> Term<'a> {
         if is_date(expr.span.of(self.text)) {
-            let warning = Diagnostic::warning(expr.span.range(), "this is a subtraction, not a date");
+            let warning =
+                Diagnostic::warning(expr.span.range(), "this is a subtraction, not a date");
             self.errors.push(warning.with_hint("put a date in single quotes"));
         }
         let [value] = self.evaluable([expr]);
@@ -88,16 +88,14 @@ impl<'a> Lowering<'a> {
     }
 
     /// The result of an operation on literals, where it is exact.
-    fn fold(&self, name: &str, values: &[Term<'a>]) -> Option<Term<'a>> {
+    fn fold(&mut self, name: &str, values: &[Term<'a>]) -> Option<Term<'a>> {
         use Term::{Big, Float, Int};
         match (name, values) {
             ("+", &[value]) => Some(value),
-            ("-", &[Float(value)]) => Some(Float(-value)),
             ("-", &[Int(value)]) => value.checked_neg().map(Int),
-            ("-", &[Big(decimal)]) => Some(match decimal.strip_prefix('-') {
-                Some(magnitude) => Big(magnitude),
-                None => literal::integer(self.arena, &format!("-{decimal}")),
-            }),
+            ("-", &[value @ (Float(_) | Big(_))]) if self.allowance.spend_on_term(value) => {
+                value.negated(self.arena)
+            }
             ("+", &[Int(left), Int(right)]) => left.checked_add(right).map(Int),
             ("-", &[Int(left), Int(right)]) => left.checked_sub(right).map(Int),
             ("*", &[Int(left), Int(right)]) => left.checked_mul(right).map(Int),
@@ -107,7 +105,11 @@ impl<'a> Lowering<'a> {
 }
 
 fn is_date(text: &str) -> bool {
-    text.len() == 10 && text.bytes().zip(b"0000-00-00").all(|(byte, &form)| byte == form || form == b'0' && byte.is_ascii_digit())
+    text.len() == 10
+        && text
+            .bytes()
+            .zip(b"0000-00-00")
+            .all(|(byte, &form)| byte == form || form == b'0' && byte.is_ascii_digit())
 }
 
 fn is_literal(term: Term<'_>) -> bool {

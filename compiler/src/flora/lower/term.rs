@@ -212,7 +212,10 @@ impl<'a> Lowering<'a> {
         let offset = name.offset();
         let before = &self.text.as_bytes()[..name.span.start as usize];
         if let (None, Node::Number, [.., b'0'..=b'9', b',']) = (item.arrow, name.node, before) {
-            let warning = Diagnostic::warning(name.span.range(), "this number is read as a method of its own");
+            let warning = Diagnostic::warning(
+                name.span.range(),
+                "this number is read as a method of its own",
+            );
             self.errors.push(warning.with_hint("a number has no comma: write `1.5` or `1_500`"));
         }
         let arrow = match item.arrow {
@@ -239,6 +242,9 @@ impl<'a> Lowering<'a> {
         value: &Expr<'_>,
         atom: impl FnOnce(&Self, Term<'a>) -> Atom<'a>,
     ) {
+        if self.allowance.is_overdrawn() {
+            return;
+        }
         self.apart(|lowering| {
             let term = lowering.subject(value, None);
             lowering.emit(atom(lowering, term));

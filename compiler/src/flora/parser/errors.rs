@@ -1,9 +1,9 @@
 //! The wording of syntax errors.
 
-use flora_format::text::typographic_closer;
 use super::{Kind, Parser, Span, Token};
-use crate::{Diagnostic, Severity};
 use crate::logic::Aggregator;
+use crate::{Diagnostic, Severity};
+use flora_format::text::typographic_closer;
 
 /// What is expected where any term could start. A caller that knows better replaces it.
 const A_TERM: &str = "a term";
@@ -32,7 +32,9 @@ impl Parser<'_, '_> {
             (Kind::At, _) => "`@` gives a method its arguments, as in `o[m@(a)->v]`",
             (Kind::Name, "else") => "a branch of several goals needs parentheses",
             (Kind::Name, "and" | "or") => "`,` is and, and `;` is or",
-            (Kind::Hash, _) if self.text[self.token.span.end as usize..].starts_with(['=', '<', '>', '\\']) => {
+            (Kind::Hash, _)
+                if self.text[self.token.span.end as usize..].starts_with(['=', '<', '>', '\\']) =>
+            {
                 "F-logic has no operators for finite domains: write `'#='(X, Y)`"
             }
             (Kind::Hash, _) => "a comment starts with `%` or `//`",
@@ -71,11 +73,16 @@ impl Parser<'_, '_> {
     /// A warning, if a comment that looks like a division follows the previous token.
     pub(super) fn mistaken_division(&self) -> Option<Diagnostic> {
         let rest = self.text[self.previous_end as usize..].trim_start_matches(' ');
-        let divisor = rest.strip_prefix("//")?.lines().next()?.trim().trim_end_matches(['.', ',', ')']);
-        let is_operand = divisor.starts_with(|first: char| first.is_ascii_digit() || first.is_uppercase())
+        let divisor =
+            rest.strip_prefix("//")?.lines().next()?.trim().trim_end_matches(['.', ',', ')']);
+        let is_operand = divisor
+            .starts_with(|first: char| first.is_ascii_digit() || first.is_uppercase())
             && divisor.chars().all(char::is_alphanumeric);
         let start = (self.text.len() - rest.len()) as u32;
-        is_operand.then(|| Diagnostic::warning(start..start + 2, "`//` starts a comment").with_hint("integer division is `div`"))
+        is_operand.then(|| {
+            Diagnostic::warning(start..start + 2, "`//` starts a comment")
+                .with_hint("integer division is `div`")
+        })
     }
 
     pub(super) fn missing_full_stop(&self) -> Box<Diagnostic> {
@@ -129,7 +136,10 @@ pub(crate) fn flaw(text: &str, Token { kind, span }: Token) -> Option<Diagnostic
     let (message, hint) = match kind {
         Kind::UnclosedQuote => {
             let typographic = typographic_closer(&text[span.start as usize..]);
-            ("this quote is never closed".into(), typographic.unwrap_or("a quote inside quotes is doubled: `'it''s'`"))
+            (
+                "this quote is never closed".into(),
+                typographic.unwrap_or("a quote inside quotes is doubled: `'it''s'`"),
+            )
         }
         Kind::UnclosedComment => {
             let error =

@@ -41,6 +41,9 @@ impl<'a> Lowering<'a, '_> {
         }
         let (variables, choices) =
             (self.variables.names(self.arena), heads.choices.unwrap_or_default());
+        if !self.allowance.spend(heads.atoms.len() * (choices.len() + shared.conjuncts().len())) {
+            return;
+        }
         for (mut atom, paths) in heads.atoms {
             let body = match (&choices[..], paths.conjuncts()) {
                 ([], []) => shared,
@@ -93,8 +96,10 @@ impl<'a> Lowering<'a, '_> {
         self.goals.truncate(first);
     }
 
-    fn state(&self, atom: Atom<'a>, heads: &mut Heads<'a>) {
-        heads.atoms.push((atom, Formula::and(self.arena, &self.goals)));
+    fn state(&mut self, atom: Atom<'a>, heads: &mut Heads<'a>) {
+        if self.allowance.spend_on_atom(&atom) && self.allowance.spend(self.goals.len()) {
+            heads.atoms.push((atom, Formula::and(self.arena, &self.goals)));
+        }
     }
 
     /// States the edges that have guards, follows the others, and gives the last nodes.
@@ -115,13 +120,17 @@ impl<'a> Lowering<'a, '_> {
             let message = "a property whose name starts with `_` cannot be defined";
             self.error(&step.label, message, "such names are kept for the built-in properties");
         }
-        let mut ends: Vec<_> = step.guards.iter().map(|guard| self.stated_guard(guard, heads)).collect();
+        let mut ends: Vec<_> =
+            step.guards.iter().map(|guard| self.stated_guard(guard, heads)).collect();
         if let Some(choices) = &mut heads.choices {
             let (end, choice) = self.one_of(&ends, offset);
             choices.extend(choice);
             ends = vec![end];
         }
         let bounds = self.stated_cardinality(step);
+        if !self.allowance.spend(starts.len().saturating_mul(ends.len())) {
+            return ends;
+        }
         for (&from, &to) in starts.iter().flat_map(|from| ends.iter().map(move |to| (from, to))) {
             let atom = match step.edge {
                 Edge::Type => {
@@ -136,7 +145,9 @@ impl<'a> Lowering<'a, '_> {
 
     /// The node that a guard names. As in a body, `b:T` and `b::T` name `b`.
     fn stated_guard(&mut self, guard: &Expr<'_>, heads: &mut Heads<'a>) -> Term<'a> {
-        let Node::Infix(operator @ (":" | ".:" | "::"), sides) = guard.node else { return self.term(guard) };
+        let Node::Infix(operator @ (":" | ".:" | "::"), sides) = guard.node else {
+            return self.term(guard);
+        };
         let relation = if operator == "::" { Relation::Subclass } else { Relation::Member };
         let args = self.terms(sides);
         self.state(self.atom(relation, &args, self.at(guard)), heads);

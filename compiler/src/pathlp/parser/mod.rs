@@ -2,9 +2,9 @@
 
 mod expression;
 
-use flora_format::text::typographic_closer;
 use crate::flora::stray;
 use bumpalo::Bump;
+use flora_format::text::typographic_closer;
 
 use super::lexer::{Kind, Lexer, Token, ends_clause, ends_line, sentence_end};
 use super::preprocessor::Origins;
@@ -47,7 +47,7 @@ impl<'a> Parser<'a> {
                 self.strict_until = reader.token.span.end as usize + 1;
                 continue;
             }
-            reader.warnings.into_iter().for_each(|warning| found.push(warning));
+            found.append(reader.warnings);
             match outcome {
                 Ok(sentence) => {
                     self.position = sentence.span.end as usize;
@@ -78,7 +78,8 @@ impl<'a> Parser<'a> {
             context: Context::Sentence,
             is_strict,
             is_after_equals: false,
-            warnings: Vec::new(),
+            nesting: 0,
+            warnings: Diagnostics::default(),
         }
     }
 }
@@ -103,7 +104,8 @@ struct Reader<'a, 't> {
     /// Whether a `;` at the end of a line ends the sentence, also in brackets.
     is_strict: bool,
     is_after_equals: bool,
-    warnings: Vec<Diagnostic>,
+    nesting: usize,
+    warnings: Diagnostics,
 }
 
 impl<'t> Reader<'_, 't> {
@@ -221,7 +223,10 @@ impl<'t> Reader<'_, 't> {
             Kind::Invalid(complaint) => {
                 let rest = &self.text[span.start as usize..];
                 let hint = typographic_closer(rest).filter(|_| rest.starts_with(['\'', '"']));
-                return Box::new(Diagnostic { hint: hint.map(String::from), ..*self.error(span, complaint) });
+                return Box::new(Diagnostic {
+                    hint: hint.map(String::from),
+                    ..*self.error(span, complaint)
+                });
             }
             Kind::Stray => {
                 let (message, hint) = stray(span.of(self.text));
