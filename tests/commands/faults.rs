@@ -121,7 +121,7 @@ fn a_read_only_folder_can_be_run_from_but_not_written_to() {
     assert_eq!(run("florarun", &["big.flr", "-q", "c7::top"]), (0, "Yes.\n".into()));
     assert_eq!(
         run("florac", &["big.flr"]),
-        (1, "error: cannot write `big.O`: permission denied\n".into())
+        (1, "error: cannot write `big.O`: permission denied\n\n".into())
     );
     assert!(contents(&folder) == before);
     set_mode(&folder, 0o755);

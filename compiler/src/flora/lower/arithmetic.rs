@@ -14,7 +14,7 @@ impl<'a> Lowering<'a> {
         if is_date(expr.span.of(self.text)) {
             let warning =
                 Diagnostic::warning(expr.span.range(), "this is a subtraction, not a date");
-            self.errors.push(warning.with_hint("put a date in single quotes"));
+            self.diagnostics.push(warning.with_hint("put a date in single quotes"));
         }
         let [value] = self.evaluable([expr]);
         if is_literal(value) {

@@ -216,7 +216,8 @@ impl<'a> Lowering<'a> {
                 name.span.range(),
                 "this number is read as a method of its own",
             );
-            self.errors.push(warning.with_hint("a number has no comma: write `1.5` or `1_500`"));
+            self.diagnostics
+                .push(warning.with_hint("a number has no comma: write `1.5` or `1_500`"));
         }
         let arrow = match item.arrow {
             _ if item.transactional => return self.transactional_item(object, item),
