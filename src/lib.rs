@@ -33,7 +33,7 @@ pub use error::Error;
 pub use explanation::{Explanation, Step, Verdict};
 pub use flora_compiler::Language;
 pub use flora_vm::{
-    Foreign, ForeignError, Interrupter, MAX_DEPTH, Reply, Settings, Signal, Solutions, Strategy,
+    Foreign, ForeignError, Interrupter, MAX_DEPTH, Reply, Signal, Solutions, Strategy,
     Truth, Value,
 };
 pub use module_path::ModulePath;

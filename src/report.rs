@@ -78,13 +78,13 @@ impl Report {
 
     /// Points at `place` in `file`, and shows the line if the file's `text` has it. Column 0
     /// means the whole line.
-    pub fn at(self, file: &str, place: Place, text: Option<&str>) -> Self {
+    pub(crate) fn at(self, file: &str, place: Place, text: Option<&str>) -> Self {
         let line = text.and_then(|text| text.split('\n').nth(place.line.checked_sub(1)? as usize));
         self.in_line(file, place, line)
     }
 
     /// As [`at`](Self::at), given just the line.
-    pub fn in_line(self, file: &str, place: Place, line: Option<&str>) -> Self {
+    pub(crate) fn in_line(self, file: &str, place: Place, line: Option<&str>) -> Self {
         let excerpt = line.and_then(|line| {
             if place.column == 0 {
                 return Excerpt::new(line, line.len() - line.trim_start().len()..line.len());
@@ -97,7 +97,7 @@ impl Report {
     }
 
     /// A report for each thing that the compiler said about a source and the files that it includes.
-    pub fn of_diagnostics<'a>(
+    pub(crate) fn of_diagnostics<'a>(
         source: Source<'a>,
         included: &'a [Included],
         diagnostics: Vec<Diagnostic>,
@@ -120,12 +120,12 @@ impl Report {
     }
 
     /// Writes this report to standard error.
-    pub fn print(self) {
+    pub(crate) fn print(self) {
         Self::print_all([self]);
     }
 
     /// Writes `reports` to standard error, in colour where that is wanted.
-    pub fn print_all(reports: impl IntoIterator<Item = Report>) {
+    pub(crate) fn print_all(reports: impl IntoIterator<Item = Report>) {
         let renderer =
             if has_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
         let mut out = BufWriter::new(io::stderr().lock());

@@ -33,7 +33,7 @@ ROUND = [
     "path(a, n($))",
     "retract(edge(c, n($)))",
     "3 = count{X; X:item}",
-    "assert((o$[size->S] :- S is $ * 10000000000000000000))",
+    "assert((o$[size->_S] :- _S is $ * 10000000000000000000))",
     "o$[size->_]",
     "retract((o$[size->_] :- _))",
     "not o$[unknown$->_]",

@@ -44,8 +44,11 @@ use crate::report::Report;
 
 /// All that the commands and the bindings set. [`Limits`] is enough for most programs.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct EngineOptions {
+    #[doc(hidden)]
     pub compiler: Options,
+    #[doc(hidden)]
     pub machine: Settings,
     pub modules: ModulePath,
     /// Depth-first, if none is given.
@@ -66,7 +69,7 @@ pub struct EngineOptions {
     /// Runs the queries of files, but does not print their answers.
     pub hides_file_answers: bool,
     /// Takes the printed answers, in place of the listener.
-    pub writer: Option<Arc<AnswerWriter>>,
+    pub(crate) writer: Option<Arc<AnswerWriter>>,
 }
 
 impl From<Limits> for EngineOptions {

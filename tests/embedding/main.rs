@@ -1,5 +1,6 @@
 //! The Rust API, and what comes in through it: data files, databases and foreign predicates.
 
+mod altered;
 mod c;
 mod data;
 mod databases;

@@ -178,8 +178,8 @@ impl Engine {
     #[new]
     fn new(memory: Option<usize>, timeout: Option<Duration>, answers: Option<usize>) -> Engine {
         let host = Arc::<Host>::default();
-        let options =
-            EngineOptions { shows_progress: true, ..Limits { memory, timeout, answers }.into() };
+        let mut options = EngineOptions::from(Limits { memory, timeout, answers });
+        options.shows_progress = true;
         let mut engine = flora::Engine::with_options(options, host.clone());
         engine.redirect_output(Box::new(Output(host.clone())));
         let (canceller, (user, is_free, is_shared, abandoned)) =

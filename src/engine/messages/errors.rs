@@ -31,7 +31,7 @@ impl Context<'_> {
         }
         let uncaught = || Report::error(format!("uncaught exception `{}`", self.value(ball)));
         let Some(("error", &[formal, context])) = ball.view() else { return uncaught() };
-        let Some(mut report) = self.special(formal, context) else {
+        let Some(report) = self.special(formal, context) else {
             let Some(message) = self.standard(formal) else { return uncaught() };
             return Report::error(match context.view() {
                 Some(("/", _)) => format!("{message}, in `{}`", self.value(context)),
@@ -41,7 +41,6 @@ impl Context<'_> {
                 _ => message,
             });
         };
-        report.hint = report.hint.filter(|hint| !hint.is_empty());
         report
     }
 
@@ -77,11 +76,9 @@ impl Context<'_> {
     fn missing(&self, formal: Term<'_>) -> Option<Report> {
         Some(match formal.view()? {
             ("existence_error", &[kind, name]) if atom(kind, "procedure") => {
-                let report = Report::error(format!("unknown predicate `{}`", self.value(name)));
-                report.with_hint(
-                    self.nearest(name)
-                        .map_or(String::new(), |near| format!("did you mean `{near}`?")),
-                )
+                let mut report = Report::error(format!("unknown predicate `{}`", self.value(name)));
+                report.hint = self.seek(name);
+                report
             }
             ("existence_error", &[kind, name]) if atom(kind, "module") => {
                 Report::error(format!("cannot find the module `{}`", self.value(name))).with_hint(
@@ -307,9 +304,16 @@ impl Context<'_> {
         })
     }
 
-    /// The known predicate that is most like `Name/Arity`, if one is at all close.
-    fn nearest(&self, indicator: Term<'_>) -> Option<String> {
+    /// A hint for an unknown `Name/Arity`: the module that has it, or a predicate that is like it.
+    fn seek(&self, indicator: Term<'_>) -> Option<String> {
         let &[Term::Atom(name, _), Term::Int(arity)] = indicator.args() else { return None };
+        match self.machine.defining_module(name, arity as usize) {
+            Some((module, true)) => return Some(format!("import it from `{module}`")),
+            Some((module, false)) if module != "user" => {
+                return Some(format!("`{module}` defines it, but does not export it"));
+            }
+            _ => {}
+        }
         let spoken = self
             .machine
             .visible_predicates("user")
@@ -319,6 +323,6 @@ impl Context<'_> {
         });
         let close =
             scored.filter(|&(distance, gap, ..)| distance + gap > 0 && is_near(name, distance));
-        close.min().map(|(_, _, known, count)| format!("{known}/{count}"))
+        close.min().map(|(_, _, known, count)| format!("did you mean `{known}/{count}`?"))
     }
 }

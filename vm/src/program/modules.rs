@@ -45,6 +45,16 @@ impl Machine {
         functors.map(|functor| (self.terms.atoms.name(functor.name()), functor.arity()))
     }
 
+    /// One of the user's modules that defines this predicate, and whether it exports it.
+    pub fn defining_module(&self, name: &str, arity: usize) -> Option<(&str, bool)> {
+        let (_, found) = self.program.iter().find(|(_, it)| {
+            (self.terms.atoms.name(it.functor.name()), it.functor.arity()) == (name, arity)
+                && it.is_stated()
+                && !self.is_library(it.module)
+        })?;
+        Some((self.terms.atoms.name(found.module), found.exported))
+    }
+
     pub fn is_in_library(&mut self, name: &str, arity: usize) -> bool {
         let functor = self.terms.functor(name, arity);
         self.program.autoloaded.contains_key(&functor)
