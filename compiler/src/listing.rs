@@ -20,14 +20,14 @@ pub fn is_generated(start: &[u8]) -> bool {
 /// Writes each clause in the syntax in which it will be read.
 pub(crate) fn write(unit: &Unit<'_>, mut dialect: Dialect<'_>) -> String {
     let mut out = format!("{MARK}\n");
-    let mut previous = None;
+    let (arena, mut previous) = (Bump::new(), None);
     for (index, clause) in unit.clauses.iter().enumerate() {
         let paragraph = Some(paragraph(clause.term));
         if paragraph != previous {
             out.push('\n');
             previous = paragraph;
         }
-        write_clause(&mut out, clause, &dialect.syntax.operators);
+        write_clause(&mut out, &unambiguous(&arena, *clause), &dialect.syntax.operators);
         if let (Some(&table), Some((name, _))) = (unit.leaders.get(&index), clause.term.view()) {
             write_rows(&mut out, name, &unit.data, table, &dialect.syntax.operators);
         }
@@ -37,6 +37,13 @@ pub(crate) fn write(unit: &Unit<'_>, mut dialect: Dialect<'_>) -> String {
         }
     }
     out
+}
+
+/// A unit has no grammar rules left, so a fact of `-->`/2 must not read back as one.
+fn unambiguous<'a>(arena: &'a Bump, clause: Clause<'a>) -> Clause<'a> {
+    let Some(("-->", [_, _])) = clause.term.view() else { return clause };
+    let term = Term::apply(arena, ":-", &[clause.term, Term::atom("true")], clause.offset);
+    Clause { term, ..clause }
 }
 
 fn write_rows(out: &mut String, name: &str, data: &Data, table: TableId, operators: &Operators) {

@@ -1,5 +1,7 @@
 //! The way back from the goals that a program is compiled to, for the debugger.
 
+use std::cell::OnceCell;
+
 use bumpalo::Bump;
 use flora_format::{LIST, Offset, Term};
 
@@ -116,13 +118,13 @@ impl<'a> Writer<'a> {
         let mut pieces = template.split('%');
         out.extend(pieces.next());
         for (piece, &part) in pieces.zip(parts) {
-            match &piece[..1] {
+            recurse(|| match &piece[..1] {
                 "f" => self.formula(out, part, Level::Or),
                 "c" => self.formula(out, part, Level::And),
                 "l" => self.formula(out, part, Level::Literal),
                 "e" => self.expression(out, part, Level::Sum),
                 _ => self.term(out, part),
-            }
+            });
             out.push_str(&piece[1..]);
         }
     }
@@ -146,7 +148,7 @@ impl<'a> Writer<'a> {
             }
         };
         let template = if level < least { format!("({template})") } else { template };
-        recurse(|| self.fill(out, &template, &parts));
+        self.fill(out, &template, &parts);
     }
 
     fn literal(&self, out: &mut String, goal: Term<'a>) {
@@ -170,7 +172,9 @@ impl<'a> Writer<'a> {
             ("$condition", [_, _]) => self.fill(out, "if %l", args),
             (_, [_, _]) if name.ends_with(SAME) => self.fill(out, "%t :=: %t", args),
             ("level[:=:]", [_]) => self.fill(out, "eqlevel(%t)", args),
-            ("$stated", &[update, fact, _]) if takes_all(update) => self.literal(out, fact),
+            ("$stated", &[update, fact, _]) if takes_all(update) => {
+                recurse(|| self.literal(out, fact))
+            }
             ("$insert" | "$stated", &[update, fact, ..]) => self.update(out, update, "%l", &[fact]),
             ("$insert_rule" | "$stated_rule", &[update, head, body, ..]) => {
                 self.update(out, update, "(%l :- %f)", &[head, body]);
@@ -203,11 +207,13 @@ impl<'a> Writer<'a> {
     }
 
     fn marked_method(&self, out: &mut String, atom: Atom<'a>, mark: char) {
-        let mut object = String::new();
-        self.term(&mut object, atom.args[0]);
-        let method = out.len() + object.len() + "[".len();
-        atom.write(out, &|out, term| self.term(out, term));
-        out.insert(method, mark);
+        // The object is the first term that is written, and the mark follows its `[`.
+        let object_end = OnceCell::new();
+        atom.write(out, &|out, term| {
+            self.term(out, term);
+            object_end.get_or_init(|| out.len());
+        });
+        object_end.get().into_iter().for_each(|end| out.insert(end + "[".len(), mark));
     }
 
     /// `update` is a name, or `in(Name, Area)`.
@@ -252,7 +258,7 @@ impl<'a> Writer<'a> {
             _ => {
                 write_value(out, Term::atom(name), &[]);
                 let slots = vec!["%e"; args.len()].join(",");
-                return recurse(|| self.fill(out, &format!("({slots})"), args));
+                return self.fill(out, &format!("({slots})"), args);
             }
         };
         out.extend((level < least).then_some('('));

@@ -5,6 +5,7 @@ use flora_format::{Offset, Term};
 
 use super::skeleton::{APPLY, OPEN, unflatten};
 use crate::logic::{Atom, Relation, unwrap_goal};
+use crate::terms::recurse;
 
 /// What a method or a predicate is called, and how many arguments it is given.
 pub struct Callee<'a> {
@@ -37,10 +38,10 @@ pub fn uniform_goal<'a>(arena: &'a Bump, goal: Term<'a>) -> Term<'a> {
         _ => Term::apply(arena, APPLY, &[&[functor], args].concat(), Offset::NONE),
     };
     match goal.view() {
-        Some((":", &[Term::Atom(..), inner])) => uniform_goal(arena, inner),
+        Some((":", &[Term::Atom(..), inner])) => recurse(|| uniform_goal(arena, inner)),
         Some((APPLY | OPEN, [functor, args @ ..])) => applied(*functor, args),
         Some(("$hilog", &[root, lists])) => (lists.list_items().0.iter())
-            .fold(uniform_goal(arena, root), |functor, args| {
+            .fold(recurse(|| uniform_goal(arena, root)), |functor, args| {
                 applied(functor, &args.list_items().0)
             }),
         Some((name, _)) if name.contains("/_]") => goal,

@@ -4,7 +4,7 @@ use bumpalo::Bump;
 use flora_format::object::{Constants, Word};
 use flora_format::{Offset, Term};
 
-use super::{Arrow, Program, Relation, Rule, Sentence};
+use super::{Arrow, INVOCATION, Program, Relation, Rule, Sentence};
 use crate::data::{Batch, Stretch, Table};
 
 /// A relation whose facts can be rows, as its name is a symbol.
@@ -20,6 +20,8 @@ pub(crate) enum Name<'a> {
 impl<'a> Name<'a> {
     fn of(relation: Relation<'a>) -> Option<Self> {
         Some(match relation {
+            // Its wrapper takes other arguments than its atoms have.
+            Relation::Method { name: Term::Atom(INVOCATION, _), .. } => return None,
             Relation::Method { arrow, name: Term::Atom(name, _) } => Name::Method(arrow, name),
             Relation::Method { .. } => return None,
             Relation::Member => Name::Member,
@@ -28,6 +30,11 @@ impl<'a> Name<'a> {
             Relation::Predicate(name) => Name::Predicate(name),
         })
     }
+}
+
+/// A fact with one of these names is some other clause to the back end, or a directive.
+fn is_syntax(relation: Relation<'_>) -> bool {
+    matches!(relation, Relation::Predicate(":" | ":-" | "?-" | "-->"))
 }
 
 /// Consecutive ground facts of one relation and arity.
@@ -55,7 +62,9 @@ impl<'a> Program<'a> {
     /// tables as far as they go there.
     pub fn gather(&mut self, first: usize, stretch: &mut Stretch<Name<'a>>) {
         let is_plain_fact = |sentence: &Sentence<'_>| match sentence {
-            Sentence::Rule(rule) => rule.variables.is_empty() && rule.body.is_true(),
+            Sentence::Rule(rule) => {
+                rule.variables.is_empty() && rule.body.is_true() && !is_syntax(rule.head.relation)
+            }
             _ => false,
         };
         if !self.sentences[first..].iter().all(is_plain_fact) {

@@ -6,7 +6,7 @@ use flora_format::Term;
 use super::lower::EDGE;
 use super::write::{write_operand, write_value};
 use crate::flora;
-use crate::logic::{Relation, unwrap_goal};
+use crate::logic::{Aggregator, Relation, unwrap_goal};
 use crate::terms::{for_each_variable, recurse};
 
 /// A text with `%` before a letter for each part: `o` operand, `t` term, `g` goal, `f` formula.
@@ -107,9 +107,11 @@ fn construct(goal: Term<'_>) -> Option<Spelling<'_>> {
             return Some((format!("%t {name} %t"), args.to_vec()));
         }
         ("$aggregate", &[Term::Atom(operator, _), value, _, goal, result]) => {
-            let name = operator
-                .strip_prefix("collect")
-                .map_or(operator.to_owned(), |kind| format!("{kind}of"));
+            let name = match Aggregator::ALL.into_iter().find(|known| known.name() == operator)? {
+                Aggregator::Set => "setof",
+                Aggregator::Bag => "bagof",
+                _ => operator,
+            };
             return Some((format!("{name}(%t, %f, %t)"), vec![value, goal, result]));
         }
         ("$solution_count" | "$edge_count", &[.., goal, count]) => {

@@ -6,10 +6,11 @@ use flora_format::{Clause, Term};
 use super::Lowering;
 use super::modes::Mode;
 use super::term::INVALID;
-use crate::Diagnostic;
 use crate::flora::syntax::{Expr, Node};
 use crate::logic::Sentence;
+use crate::prolog::Dialect;
 use crate::terms::{rebuilt, recurse};
+use crate::{Compiler, Diagnostic};
 
 /// The directives that say where a program's data and foreign predicates are.
 const RUN_AS_GOALS: [&str; 5] =
@@ -69,6 +70,10 @@ impl<'a> Lowering<'a> {
         match read_term(source, self.arena, &Syntax::default()) {
             Ok(clause) => {
                 let term = rebuilt(self.arena, clause.term, &mut Term::Var, &|_| text.offset());
+                if let Some((":-" | "?-", &[goal])) = term.view() {
+                    // No text is read in the new syntax, but a faulty change of it is an error.
+                    Dialect::new(&Compiler::default(), "").follow(goal, &mut self.diagnostics);
+                }
                 let clause = Clause { term, offset: text.offset(), ..clause };
                 self.program.sentences.push(Sentence::Prolog(clause));
             }

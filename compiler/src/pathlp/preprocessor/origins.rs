@@ -42,9 +42,14 @@ impl Origins {
     /// A span that is not one piece of one file is reduced to its start.
     pub fn range(&self, span: Span) -> Range<u32> {
         let Offset(start) = self.offset(span.start);
-        let (Offset(last), length) =
-            (self.offset(span.end.saturating_sub(1)), span.end - span.start);
-        start..start + if last + 1 == start + length { length } else { 0 }
+        let is_copied = |first: &Run| {
+            first.is_copy
+                && self
+                    .run_at(span.end.saturating_sub(1))
+                    .is_some_and(|last| last.start == first.start)
+        };
+        let is_one_piece = self.run_at(span.start).is_none_or(is_copied);
+        start..start + if is_one_piece { span.end - span.start } else { 0 }
     }
 
     fn run_at(&self, position: u32) -> Option<&Run> {
