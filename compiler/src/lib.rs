@@ -19,6 +19,8 @@ mod logic;
 mod options;
 mod pathlp;
 mod prolog;
+#[cfg(test)]
+mod random_terms;
 mod span;
 mod survey;
 mod terms;

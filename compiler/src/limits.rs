@@ -103,7 +103,13 @@ impl Allowance {
     #[must_use]
     pub fn settle(&mut self, sentences: &mut Vec<Sentence<'_>>, first: usize) -> bool {
         let while_flattening = std::mem::take(&mut self.spent);
-        if self.is_overdrawn || !sentences[first..].iter().all(|it| self.spend_on_sentence(it)) {
+        let fits = match &sentences[first..] {
+            _ if self.is_overdrawn => false,
+            // A lone fact repeats nothing, and large files consist of those.
+            [Sentence::Rule(rule)] if rule.body.is_true() => true,
+            made => made.iter().all(|it| self.spend_on_sentence(it)),
+        };
+        if !fits {
             sentences.truncate(first);
             return false;
         }

@@ -29,6 +29,7 @@ impl Read<'_> {
     /// Atoms share terms, and the check of safety goes through each of them.
     pub fn atoms_fit(&self, allowance: &mut Allowance) -> bool {
         let (heads, body) = match &self.form {
+            Form::Rule { heads, body } if heads.len() == 1 && body.is_true() => return true,
             Form::Rule { heads, body } => (&heads[..], body),
             Form::Query(goal) => (&[][..], goal),
             Form::Directive(_) => return true,

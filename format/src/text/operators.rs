@@ -177,15 +177,15 @@ impl Operators {
         self.0.get(name).copied().unwrap_or_default()
     }
 
-    pub fn prefix(&self, name: &str) -> Option<(u16, OperatorKind)> {
+    pub(super) fn prefix(&self, name: &str) -> Option<(u16, OperatorKind)> {
         self.roles(name).prefix
     }
 
-    pub fn infix(&self, name: &str) -> Option<(u16, OperatorKind)> {
+    pub(super) fn infix(&self, name: &str) -> Option<(u16, OperatorKind)> {
         self.roles(name).infix
     }
 
-    pub fn postfix(&self, name: &str) -> Option<(u16, OperatorKind)> {
+    fn postfix(&self, name: &str) -> Option<(u16, OperatorKind)> {
         self.roles(name).postfix
     }
 

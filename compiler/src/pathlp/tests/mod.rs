@@ -12,6 +12,7 @@ use insta::assert_snapshot;
 use super::PathLp;
 use super::write::write_value;
 use crate::front_end::FrontEnd;
+use crate::random_terms::random_term;
 use crate::{Compiler, Diagnostics, Language, Source};
 
 const PROGRAM: &str = include_str!("program.ppl");
@@ -54,31 +55,13 @@ const NAMES: [&str; 30] = [
     "not", "if", "and", "or", "is", "MODNAME", "it's", "a\\n", "&065", "\u{1}f", "é", "1a",
 ];
 
-fn random_term<'a>(rng: &mut Rng, arena: &'a Bump, depth: u32) -> Term<'a> {
-    let name = NAMES[rng.usize(..NAMES.len())];
-    match rng.u32(..if depth == 0 { 5 } else { 12 }) {
-        0 => Term::Var(0),
-        1 => Term::atom(name),
-        2 => Term::Int([0, -1, i64::MIN, i64::MAX][rng.usize(..4)]),
-        3 => [Term::Big("-9223372036854775809"), Term::Float(f64::MAX)][rng.usize(..2)],
-        4 => Term::Float((rng.f64() - 0.5) * 10f64.powi(rng.i32(-330..300))),
-        kind => {
-            let args: Vec<_> =
-                (0..rng.u32(1..4)).map(|_| random_term(rng, arena, depth - 1)).collect();
-            match kind {
-                5 => Term::list(arena, &args[1..], args[0]),
-                _ => Term::apply(arena, name, &args, Offset::NONE),
-            }
-        }
-    }
-}
-
 #[test]
 fn values_read_back() {
     let mut rng = Rng::with_seed(1);
     for _ in 0..20_000 {
         let arena = Bump::new();
-        let fact = Term::apply(&arena, "p", &[random_term(&mut rng, &arena, 3)], Offset::NONE);
+        let fact =
+            Term::apply(&arena, "p", &[random_term(&mut rng, &NAMES, &arena, 3)], Offset::NONE);
         let mut text = String::new();
         write_value(&mut text, fact, &["x"]);
         text.push(';');
