@@ -33,8 +33,7 @@ pub use error::Error;
 pub use explanation::{Explanation, Step, Verdict};
 pub use flora_compiler::Language;
 pub use flora_vm::{
-    Foreign, ForeignError, Interrupter, MAX_DEPTH, Reply, Signal, Solutions, Strategy,
-    Truth, Value,
+    Foreign, ForeignError, Interrupter, MAX_DEPTH, Reply, Signal, Solutions, Strategy, Truth, Value,
 };
 pub use module_path::ModulePath;
 pub use picture::Picture;

@@ -33,7 +33,9 @@ fuzz_target!(|bytes: &[u8]| {
         ("names", "local"),
     ];
     let mut options = DataOptions::default();
-    for (option, value) in chosen.get(usize::from(how >> 3 & 15)).into_iter().chain(&[("format", format)]) {
+    for (option, value) in
+        chosen.get(usize::from(how >> 3 & 15)).into_iter().chain(&[("format", format)])
+    {
         options.set(option, value).expect("the options are in the manual");
     }
     PLACE.with_borrow_mut(|(engine, file)| {

@@ -31,7 +31,9 @@ fuzz_target!(|bytes: &[u8]| {
 
 fuzz_mutator!(|bytes: &mut [u8], size: usize, room: usize, seed: u32| {
     let mut rng = fastrand::Rng::with_seed(seed.into());
-    let Ok(original) = Object::decode(&bytes[..size]) else { return fuzzer_mutate(bytes, size, room) };
+    let Ok(original) = Object::decode(&bytes[..size]) else {
+        return fuzzer_mutate(bytes, size, room);
+    };
     let altered = (0..TRIES).find_map(|_| {
         let mut object = Object::clone(&original);
         if rng.u8(..8) == 0 {

@@ -40,7 +40,8 @@ pub fn alter(object: &mut Object, rng: &mut Rng) -> Option<()> {
 }
 
 fn alter_code(code: &mut Code, rng: &mut Rng) -> Option<()> {
-    let (at, other) = (rng.choice(0..code.instructions.len())?, rng.usize(..code.instructions.len()));
+    let (at, other) =
+        (rng.choice(0..code.instructions.len())?, rng.usize(..code.instructions.len()));
     match rng.u8(..10) {
         // Marks are the one thing that the verifier does not type.
         8 => {
@@ -48,7 +49,9 @@ fn alter_code(code: &mut Code, rng: &mut Rng) -> Option<()> {
             splice(code, at, Some(false_mark(SPARE, rng)?));
         }
         9 => {
-            let is_mark = |it: &&mut _| matches!(it, Instruction::Mark { .. } | Instruction::MarkEntry { .. });
+            let is_mark = |it: &&mut _| {
+                matches!(it, Instruction::Mark { .. } | Instruction::MarkEntry { .. })
+            };
             let mark = code.instructions[at..].iter_mut().find(is_mark)?;
             if let Instruction::Mark { to } | Instruction::MarkEntry { to } = *mark {
                 *mark = false_mark(to, rng)?;

@@ -6,3 +6,4 @@ pub mod alter;
 pub mod engine;
 #[cfg(feature = "engine")]
 pub mod goals;
+pub mod source;

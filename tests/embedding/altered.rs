@@ -32,11 +32,17 @@ fn code_of(object: &mut Object) -> impl Iterator<Item = &mut Code> {
 }
 
 fn insert_cut(code: &mut Code, at: usize, mark: i32, is_soft: bool) {
-    let mut inserted = vec![Instruction::PutConstant { to: SPARE, value: Word::pack(Unpacked::Int(mark)).unwrap() }];
+    let mut inserted = vec![Instruction::PutConstant {
+        to: SPARE,
+        value: Word::pack(Unpacked::Int(mark)).unwrap(),
+    }];
     if is_soft {
         let slot = Slot(code.slots);
         code.slots += 1;
-        inserted.extend([Instruction::Save { to: slot, from: SPARE }, Instruction::SoftCut { mark: slot }]);
+        inserted.extend([
+            Instruction::Save { to: slot, from: SPARE },
+            Instruction::SoftCut { mark: slot },
+        ]);
     } else {
         inserted.push(Instruction::Cut { mark: SPARE });
     }
@@ -58,11 +64,26 @@ fn insert_cut(code: &mut Code, at: usize, mark: i32, is_soft: bool) {
 fn a_cut_to_a_false_mark_leaves_the_engine_sound() {
     let bytes = Program::from_text("marks.P", PROGRAM, Language::Prolog).unwrap().to_bytes();
     let mut original = Object::clone(&Object::decode(&bytes).unwrap());
-    let is_transfer = |it: &Instruction| matches!(it, Instruction::Call { .. } | Instruction::Deallocate | Instruction::Execute { .. } | Instruction::Proceed);
+    let is_transfer = |it: &Instruction| {
+        matches!(
+            it,
+            Instruction::Call { .. }
+                | Instruction::Deallocate
+                | Instruction::Execute { .. }
+                | Instruction::Proceed
+        )
+    };
     let places: Vec<(usize, usize)> = (code_of(&mut original).enumerate())
-        .flat_map(|(number, code)| (0..code.instructions.len()).filter(|&at| is_transfer(&code.instructions[at])).map(move |at| (number, at)))
+        .flat_map(|(number, code)| {
+            (0..code.instructions.len())
+                .filter(|&at| is_transfer(&code.instructions[at]))
+                .map(move |at| (number, at))
+        })
         .collect();
-    let mut engine = Engine::with_limits(Limits { timeout: Some(Duration::from_millis(200)), ..Limits::default() });
+    let mut engine = Engine::with_limits(Limits {
+        timeout: Some(Duration::from_millis(200)),
+        ..Limits::default()
+    });
     let mut count = 0;
     for (number, at) in places {
         for (mark, is_soft) in (0..130).step_by(6).flat_map(|mark| [(mark, false), (mark, true)]) {
@@ -74,7 +95,9 @@ fn a_cut_to_a_false_mark_leaves_the_engine_sound() {
             // Any answers will do, and so will an error.
             let _ = engine.ask("main(X), fail ; findall(Y, path(a, Y), Ys)", Language::Prolog);
             engine.load_program(&Program::from_bytes(&bytes).unwrap()).unwrap();
-            let answers = engine.ask("retractall(seen(_)), setof(_Y, path(a, _Y), Ys)", Language::Prolog).unwrap();
+            let answers = engine
+                .ask("retractall(seen(_)), setof(_Y, path(a, _Y), Ys)", Language::Prolog)
+                .unwrap();
             assert_eq!(answers.rows[0].values, ["[a,b,c]"], "code {number} at {at}, mark {mark}");
             count += 1;
         }
