@@ -20,6 +20,7 @@ const PROGRAM: &str = "
     main(X) :- catch(findall(Y, ( path(a, Y) ; best(Y, _) ; any(Y) ), Ys), _, fail), member(X, Ys), note(X).
     main(X) :- dif(X, a), freeze(X, step(X, _)), catch(( win(X), raise(X) ), X, step(X, _)).
     main(X) :- retract(seen(X)), ( step(X, _) *-> ins(gone(X)), step(X, _) ; true ).
+    main(X) :- '$condition'(step(X, _), Holds), step(X, _), Holds == true, tnot(step(c, _)), tnot(( step(a, Y), win(Y) )).
     note(X) :- \\+ \\+ win(X), assertz(seen(X)).
     raise(X) :- step(X, c), throw(X).
 ";
@@ -90,7 +91,6 @@ fn a_cut_to_a_false_mark_leaves_the_engine_sound() {
             let mut object = original.clone();
             insert_cut(code_of(&mut object).nth(number).unwrap(), at, mark, is_soft);
             let Ok(program) = Program::from_bytes(&object.encode()) else { continue };
-            eprintln!("{number} {at} {mark} {is_soft}");
             engine.load_program(&program).unwrap();
             // Any answers will do, and so will an error.
             let _ = engine.ask("main(X), fail ; findall(Y, path(a, Y), Ys)", Language::Prolog);

@@ -131,6 +131,7 @@ fn operands(op: &Op) -> (RegisterSet, RegisterSet) {
         | Qualify { .. }
         | Builtin(..)
         | Control(_)
+        | Barrier(_)
         | Return(_)
         | Stop { .. } => {
             unreachable!("no clause has this op")

@@ -123,6 +123,9 @@ pub enum Op {
     Control(Control),
     /// As `Control`, as the return address of a frame that the machine itself pushed.
     Return(Control),
+    /// As `Control`, for a choice point that no cut may drop, as the machine keeps state for it. Only
+    /// a false mark, in an altered object, would reach one.
+    Barrier(Control),
     /// Leaves the loop with a solution, or without.
     Stop { solved: bool },
 }
@@ -156,5 +159,13 @@ impl From<Comparison> for Outcomes {
             Comparison::NotEqual => 0b101,
             Comparison::GreaterOrEqual => 0b110,
         })
+    }
+}
+
+impl Op {
+    /// Whether a cut stops at a choice point with this alternative.
+    #[inline(always)]
+    pub fn bars_cuts(&self) -> bool {
+        matches!(self, Op::Barrier(_) | Op::Stop { .. })
     }
 }

@@ -29,7 +29,7 @@ pub struct Origin {
 
 fn is_in_clause(pc: &Pc) -> bool {
     use Op::*;
-    !matches!(pc.op(), Fail | Unlinked(_) | Control(_) | Return(_) | Stop { .. })
+    !matches!(pc.op(), Fail | Unlinked(_) | Control(_) | Return(_) | Barrier(_) | Stop { .. })
 }
 
 impl Machine {

@@ -76,7 +76,7 @@ pub static COLLECT: Op = Op::Return(|machine| {
     machine.fail()
 });
 
-static FINISH: Op = Op::Control(|machine| {
+static FINISH: Op = Op::Barrier(|machine| {
     let [result, tail, truth] = machine.stacks.choice.args();
     machine.pop_choice();
     let bag = machine.bags.pop().unwrap_or_default();

@@ -285,7 +285,9 @@ impl Machine {
                     require!(success);
                     goto!(self.stacks.ret)
                 }
-                Op::Control(control) | Op::Return(control) => goto!(attempt!(control(self))),
+                Op::Control(control) | Op::Return(control) | Op::Barrier(control) => {
+                    goto!(attempt!(control(self)))
+                }
                 Op::Stop { solved } => return Ok(solved),
             }
             pc = pc.next();
@@ -369,7 +371,7 @@ impl Machine {
     #[inline(never)]
     pub(super) fn soft_cut(&mut self, mark: Cell) {
         match self.stacks.after_mark(mark) {
-            Some(choice) if matches!(choice.alternative().op(), Op::Stop { .. }) => {}
+            Some(choice) if choice.alternative().op().bars_cuts() => {}
             Some(choice) if choice == self.stacks.choice => self.pop_choice(),
             Some(choice) => choice.set_alternative(Pc::of(&DISABLED)),
             None => {}

@@ -343,7 +343,7 @@ impl Machine {
     }
 
     /// Drops the choice points younger than `mark`. It walks them, so no term can make it land
-    /// between two, and it stops at a query's own.
+    /// between two, and it stops at a [barrier](Op::Barrier) or a query's own.
     #[inline(always)]
     pub(crate) fn cut(&mut self, mark: Cell) {
         self.cut_in::<true>(mark);
@@ -353,7 +353,7 @@ impl Machine {
     pub(super) fn cut_in<const WATCHING: bool>(&mut self, mark: Cell) {
         let (mut choice, target) = (self.stacks.choice, (mark.bits() >> 3) as usize);
         while choice.0 - self.stacks.choices.base() > target
-            && !matches!(choice.alternative().op(), Op::Stop { .. })
+            && !choice.alternative().op().bars_cuts()
         {
             choice = choice.previous();
         }

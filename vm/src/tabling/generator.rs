@@ -11,7 +11,7 @@ use crate::term::Cell;
 /// Reached when a new table's clauses are exhausted, and again after each consumer that it resumes.
 /// Its choice point has the table, the caller's table or -1, whether the call is negated, and the
 /// call's variables.
-pub(super) static SCHEDULE: Op = Op::Control(Machine::schedule);
+pub(super) static SCHEDULE: Op = Op::Barrier(Machine::schedule);
 const FIXED: usize = 3;
 
 /// What a table costs, roughly, beside its call's arguments.

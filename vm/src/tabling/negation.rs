@@ -33,7 +33,7 @@ pub(super) static PROBE_SUCCEEDED: Op = Op::Return(|machine| {
 });
 
 /// Its choice point has the goal to negate through a table, or `[]`.
-static PROBE_FAILED: Op = Op::Control(|machine| {
+static PROBE_FAILED: Op = Op::Barrier(|machine| {
     machine.pop_choice();
     Ok(machine.stacks.ret)
 });
