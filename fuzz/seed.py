@@ -41,10 +41,10 @@ def keep_objects(case: Path, scratch: Path) -> None:
     for first in range(0, min(len(queries), 12), 3):
         source = scratch / f"{case.parent.name}_{case.stem}_{first}{case.suffix}"
         source.write_text(text + "\n" + "".join(queries[first : first + 3]))
-        if subprocess.run(["florac", source.name], cwd=scratch, capture_output=True).returncode == 0:
-            compiled = source.with_suffix(".O")
-            if compiled.stat().st_size <= 2 * LARGEST:
-                keep("object", compiled.name, compiled.read_bytes())
+        subprocess.run(["florac", source.name], cwd=scratch, capture_output=True, check=False)
+        compiled = source.with_suffix(".O")
+        if compiled.exists() and compiled.stat().st_size <= 2 * LARGEST:
+            keep("object", compiled.name, compiled.read_bytes())
 
 
 def main() -> None:

@@ -32,7 +32,8 @@ SECONDS, BYTES = 60, 4 << 30
 def run(command, folder, bin_dir):
     return subprocess.run(
         command, cwd=folder, text=True, errors="replace", capture_output=True, timeout=SECONDS,
-        stdin=subprocess.DEVNULL, env={**os.environ, "PATH": f"{bin_dir}:{os.environ['PATH']}"},
+        check=False, stdin=subprocess.DEVNULL,
+        env={**os.environ, "PATH": f"{bin_dir}:{os.environ['PATH']}"},
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (BYTES, BYTES)))
 
 
