@@ -159,7 +159,7 @@ fn errors_and_warnings() {
 #[test]
 fn macros_and_includes() {
     let doubling: String = (0..60).map(|n| format!("#define A{} A{n} A{n}\n", n + 1)).collect();
-    refuses(PathLp, &format!("{doubling}A60;"), "the limit is 32 MiB, and 64 times");
+    refuses(PathLp, &format!("{doubling}A60;"), "the limit is 4 MiB, and 64 times");
     let calls = |depth| format!("#define F(x) x\n{};", nest(depth, "F(", "a", ")"));
     accepts(PathLp, &calls(200));
     refuses(PathLp, &calls(201), "more than 200 deep");

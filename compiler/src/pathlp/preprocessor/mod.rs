@@ -21,7 +21,8 @@ use macros::{Bindings, Macros};
 use mode::{Mode, Piece};
 
 /// The text that macros and repeated files may add: so many bytes, and so many for each of the files.
-const ROOM: usize = 32 << 20;
+/// At worst that is two million goals of one clause, which take about 2 GB to compile.
+const ROOM: usize = 4 << 20;
 const ROOM_PER_BYTE: usize = 64;
 
 type Outcome<T> = Result<T, String>;
