@@ -17,7 +17,7 @@ All of these can be called from any module, without an import. A program's own d
 wins over the library's.
 
 An argument marked `+` must be bound, `-` is a result, `?` may be either, and `:` is read in the
-caller's module. Text is counted in Unicode characters, and integers have no bound.
+caller's module. Text is counted in Unicode characters, and integers have [next to no bound](limits.md).
 ";
 
 /// Prints each predicate that a program can call. Asking about one loads its module.
