@@ -10,10 +10,14 @@ pub fn write(mut command: Command, out: &mut dyn Write) -> io::Result<()> {
     let page = Man::new(command.clone().disable_help_subcommand(true));
     page.render_title(out)?;
     page.render_name_section(out)?;
-    verbatim("SYNOPSIS", command.render_usage().to_string().trim_start_matches("Usage: "), out)?;
+    command.build();
+    let usage = command.render_usage().to_string();
+    let forms: Vec<_> = usage.trim_start_matches("Usage:").lines().map(str::trim).collect();
+    verbatim("SYNOPSIS", &forms.join("\n"), out)?;
     page.render_options_section(out)?;
     for tool in command.get_subcommands_mut().filter(|tool| tool.get_name() != "help") {
-        verbatim(&tool.get_name().to_uppercase(), &tool.render_help().to_string(), out)?;
+        let help = tool.clone().next_line_help(true).render_help();
+        verbatim(&tool.get_name().to_uppercase(), &help.to_string(), out)?;
     }
     // Each paragraph after the options starts with its heading and a colon.
     let rest = command.get_after_help().map(ToString::to_string).unwrap_or_default();

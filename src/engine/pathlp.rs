@@ -33,6 +33,8 @@ pub(super) struct State {
     /// How many loads are under way.
     pub loads: usize,
     keyboard_loads: usize,
+    /// A file that the command line names. The sandbox lets it be loaded once.
+    granted: Option<String>,
 }
 
 /// A loaded file, as it is needed to load it again.
@@ -55,9 +57,6 @@ impl Workspace {
         request: Term<'_>,
     ) -> Result<String, Fault> {
         let mut reply = String::new();
-        if let Some(("make_library", _) | ("load", [Term::Compound(_), ..])) = request.view() {
-            machine.leave_sandbox_for("a file")?;
-        }
         match request.view() {
             Some(("plain_text", &[term])) => write_pathlp_plainly(&mut reply, term),
             Some(("text", &[term])) => {
@@ -156,6 +155,9 @@ impl Workspace {
         let (mut key, object, language) = if name == KEYBOARD {
             self.read_keyboard(machine)?
         } else {
+            if self.files().pathlp.granted.take_if(|granted| granted == name).is_none() {
+                machine.leave_sandbox_for("a file")?;
+            }
             let path = self.find_named(machine, name)?;
             let source = (!is_object(&path)).then(|| read_source(&path)).transpose()?;
             if let Some(source) = source.as_ref().filter(|it| it.language == Language::PathLp) {
@@ -192,6 +194,7 @@ impl Workspace {
     }
 
     fn make_library(&self, machine: &mut Machine, name: &str) -> Result<(), Fault> {
+        machine.leave_sandbox_for("a file")?;
         let path = self.find_named(machine, name)?;
         let file = SourceFile::read(&path)?;
         let object = self.accept(file.source(), self.compiler(machine).compile(file.source()))?;
@@ -209,6 +212,14 @@ fn read_source(path: &Path) -> Result<SourceFile, Fault> {
 impl Engine {
     pub(crate) fn has_failed_test(&self) -> bool {
         self.workspace.files().pathlp.has_failed_test
+    }
+
+    pub(crate) fn is_sandboxed(&self) -> bool {
+        self.machine.is_sandboxed()
+    }
+
+    pub(crate) fn grant_load(&mut self, file: Option<String>) {
+        self.workspace.files().pathlp.granted = file;
     }
 
     /// The files that are loaded stay within reach.

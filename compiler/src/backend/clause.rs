@@ -90,7 +90,14 @@ fn qualified<'a>(arena: &'a Bump, module: Option<&'a str>, goal: Term<'a>) -> Te
 }
 
 pub fn too_many_arguments(name: &str, offset: Offset) -> Diagnostic {
-    Diagnostic::error_at(offset, format!("`{}` has more than {MAX_ARITY} arguments", quoted(name)))
+    let message = match name.split_once(']').filter(|(_, method)| !method.is_empty()) {
+        Some((_, method)) => format!(
+            "`{}` has more than {MAX_ARITY} arguments, counting any object and value",
+            quoted(method)
+        ),
+        None => format!("`{}` has more than {MAX_ARITY} arguments", quoted(name)),
+    };
+    Diagnostic::error_at(offset, message)
         .with_hint("a term may have any number of arguments: pass some of them in one")
 }
 

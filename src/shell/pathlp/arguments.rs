@@ -44,7 +44,20 @@ const WITH_VALUE: [&str; 7] =
 pub struct Arguments {
     /// Those that configure the engine, which they do before any other is obeyed.
     pub engine: Vec<String>,
-    pub(super) queries: Vec<String>,
+    pub(super) queries: Vec<Argument>,
+}
+
+#[derive(Default)]
+pub(super) struct Argument {
+    pub query: String,
+    /// The file that it loads.
+    pub file: Option<String>,
+}
+
+impl From<&str> for Argument {
+    fn from(query: &str) -> Argument {
+        Argument { query: query.into(), file: None }
+    }
 }
 
 impl Arguments {
@@ -72,26 +85,31 @@ impl Arguments {
                 arguments.queries.extend(filled("load(%)", &mut [word].into_iter()));
             }
         }
-        if arguments.queries == ["help"] {
-            arguments.queries.push("halt".to_owned());
+        if matches!(&arguments.queries[..], [only] if only.query == "help") {
+            arguments.queries.push("halt".into());
         }
         Ok(arguments)
     }
 }
 
-fn filled(template: &str, words: &mut impl Iterator<Item = String>) -> Option<String> {
-    let mut query = String::new();
+fn filled(template: &str, words: &mut impl Iterator<Item = String>) -> Option<Argument> {
+    let Argument { mut query, mut file } = Argument::default();
     for character in template.chars() {
         match character {
-            '%' => Language::PathLp.write_value(
-                &mut query,
-                Term::atom(&words.next()?),
-                &[],
-                &Operators::none(),
-            ),
+            '%' => {
+                let name = words.next()?;
+                let is_file = query.ends_with("load(");
+                Language::PathLp.write_value(
+                    &mut query,
+                    Term::atom(&name),
+                    &[],
+                    &Operators::none(),
+                );
+                file = file.or(is_file.then_some(name));
+            }
             '#' => query += &words.next()?.parse::<u8>().ok()?.to_string(),
             _ => query.push(character),
         }
     }
-    Some(query)
+    Some(Argument { query, file })
 }

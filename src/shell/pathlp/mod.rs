@@ -15,6 +15,7 @@ use crate::interrupt::stop_on_ctrl_c;
 use crate::report::Report;
 use crate::terminal::{self, Vocabulary};
 use crate::{Engine, EngineOptions, Error, Language, Listener, WrittenAnswer};
+use arguments::Argument;
 use screen::Screen;
 
 pub struct Shell {
@@ -40,10 +41,9 @@ impl Shell {
 
     /// Obeys the arguments, then answers queries until `halt` or the end of the input.
     pub fn run(mut self, arguments: &Arguments) -> ExitCode {
-        let queries = ["begin_arguments@'$pathlp_loading'"].into_iter();
-        let mut queries = queries
-            .chain(arguments.queries.iter().map(String::as_str))
-            .chain(["end_arguments@'$pathlp_loading'"]);
+        let [begin, end] = ["begin_arguments@'$pathlp_loading'", "end_arguments@'$pathlp_loading'"]
+            .map(Argument::from);
+        let mut queries = [&begin].into_iter().chain(&arguments.queries).chain([&end]);
         let mut is_batch = true;
         let outcome = queries.try_for_each(|query| self.obey_argument(query)).and_then(|()| {
             is_batch = !terminal::is_interactive();
@@ -58,13 +58,18 @@ impl Shell {
         }
     }
 
-    fn obey_argument(&mut self, query: &str) -> Result<(), i64> {
+    fn obey_argument(&mut self, Argument { query, file }: &Argument) -> Result<(), i64> {
+        self.engine.grant_load(file.clone());
         let outcome = self.engine.ask(query, Language::PathLp).map(drop);
+        self.engine.grant_load(None);
         self.has_failed_argument |= matches!(outcome, Err(Error::Failed(_) | Error::Rejected(_)));
         survive(outcome)
     }
 
     fn change_folder(&mut self, name: &str) {
+        if self.engine.is_sandboxed() {
+            return Report::error("the sandbox allows no access to a folder").print();
+        }
         let name = folder_name(name);
         let folder = match (name.strip_prefix('~'), env::home_dir()) {
             _ if name.is_empty() => self.first_folder.clone(),
@@ -124,7 +129,8 @@ impl Conversation for Shell {
         // A relative name may be a part of a query, unless that has ended.
         let is_folder = |before: &str, name: &str| {
             let path = Path::new(folder_name(name));
-            path.is_dir() && (path.is_absolute() || before.trim_end().ends_with(';'))
+            (path.is_absolute() || before.trim_end().ends_with(';'))
+                && (self.engine.is_sandboxed() || path.is_dir())
         };
         let (kept, folder) = match (command.filter(is_command), line.rsplit_once("cd ")) {
             (Some(folder), _) => (0, folder),
