@@ -112,7 +112,10 @@ fn distinct(machine: &mut Machine, [goal]: [Cell; 1]) -> Outcome<bool> {
 
 fn alias(machine: &mut Machine, [goal, target]: [Cell; 2]) -> Outcome<bool> {
     let (id, target) = (observed(machine, goal)?, observed(machine, target)?);
-    let fits = machine.program[id].functor.arity() == machine.program[target].functor.arity();
+    let program = &machine.program;
+    let fits = program[id].functor.arity() == program[target].functor.arity()
+        && !program[id].is_defined()
+        && std::iter::successors(Some(target), |&it| program[it].alias).all(|it| it != id);
     machine.program[id].alias = fits.then_some(target);
     Ok(fits)
 }

@@ -13,8 +13,9 @@ pub struct Bag {
     /// If only that is wanted.
     count: Option<usize>,
     has_undefined: bool,
-    /// Whether some items are `'$constrained'(Item, VariablesWithAttributes)`.
-    has_constrained: bool,
+    /// The numbers of the items that are `'$constrained'(Item, VariablesWithAttributes)`. A program
+    /// can make such terms too.
+    constrained: Vec<usize>,
 }
 
 impl Bag {
@@ -79,14 +80,15 @@ pub static COLLECT: Op = Op::Return(|machine| {
 static FINISH: Op = Op::Barrier(|machine| {
     let [result, tail, truth] = machine.stacks.choice.args();
     machine.pop_choice();
-    let bag = machine.bags.pop().unwrap_or_default();
+    let mut bag = machine.bags.pop().unwrap_or_default();
     let verdict = Cell::atom(if bag.has_undefined { atom::UNDEFINED } else { atom::TRUE });
     let start = machine.terms.heap.top;
+    let constrained = std::mem::take(&mut bag.constrained);
     let (has_constrained, solutions) =
-        (bag.has_constrained, bag.into_term(&mut machine.terms.heap, tail));
+        (!constrained.is_empty(), bag.into_term(&mut machine.terms.heap, tail));
     machine.note_live_since(start);
     if has_constrained {
-        attach_attributes(&mut machine.terms.heap, solutions, tail);
+        attach_attributes(&mut machine.terms.heap, solutions, &constrained);
     }
     let success = machine.unify(result, solutions) && machine.unify(truth, verdict);
     let next = machine.proceed_if(success);
@@ -95,13 +97,15 @@ static FINISH: Op = Op::Barrier(|machine| {
 
 /// Unwraps the constrained items of a list that has just been built.
 #[cold]
-fn attach_attributes(heap: &mut Heap, mut list: Cell, tail: Cell) {
-    while list != tail {
+fn attach_attributes(heap: &mut Heap, mut list: Cell, numbers: &[usize]) {
+    let mut at = 0;
+    for &number in numbers {
+        (std::mem::replace(&mut at, number)..number)
+            .for_each(|_| list = (list.address() + 1).get());
         if let Some([item, pairs]) = list.address().get().matching(atom::CONSTRAINED) {
             list.address().set(item);
             heap.attach_all(pairs);
         }
-        list = (list.address() + 1).get();
     }
 }
 
@@ -131,8 +135,10 @@ impl Machine {
     pub(super) fn collect_attributes(&mut self) {
         let ([template], heap) = (self.stacks.frame.terms(), &mut self.terms.heap);
         let variables = heap.attributed_in(template);
-        if let Some(bag) = self.bags.last_mut().filter(|_| !variables.is_empty()) {
-            bag.has_constrained = true;
+        if let Some(bag) =
+            self.bags.last_mut().filter(|bag| !variables.is_empty() && bag.count.is_none())
+        {
+            bag.constrained.push(bag.items.len());
             let pairs = heap.with_attributes(&variables);
             let item = self.terms.apply(atom::CONSTRAINED, &[template, pairs]);
             self.push_frame(&COLLECT, [item], std::iter::empty());

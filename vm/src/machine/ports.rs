@@ -59,9 +59,14 @@ static FAILED: Op = Op::Control(|machine| {
     machine.fail()
 });
 
+/// A loop of goals that are terms may pass no other safe point.
 static CALL_TERM: Op = Op::Control(|machine| {
     let Some(callee) = machine.tracing.callee.take() else { return machine.fail() };
-    machine.offer(callee, None)?;
+    machine.attend(machine.program[callee].functor.arity())?;
+    let is_repeated = machine.tracing.relinked.take_if(|id| *id == callee).is_some();
+    if machine.tracing.is_on && !is_repeated && !machine.is_called_by_library(callee) {
+        machine.offer(callee, None)?;
+    }
     machine.stacks.entry_choice = machine.stacks.choice;
     Ok(machine.program[callee].link.entry())
 });
@@ -116,10 +121,6 @@ impl Machine {
     pub(super) fn enter_attentively(&mut self, callee: PredicateId) -> Pc {
         self.roll_back();
         self.stacks.entry_choice = self.stacks.choice;
-        let is_repeated = self.tracing.relinked.take_if(|id| *id == callee).is_some();
-        if !self.tracing.is_on || is_repeated || self.is_called_by_library(callee) {
-            return self.program[callee].link.entry();
-        }
         self.tracing.callee = Some(callee);
         Pc::of(&CALL_TERM)
     }

@@ -70,6 +70,7 @@ impl Machine {
                 Property::Relation => self.set_relation(id, false),
                 Property::Exported => predicate.exported = false,
                 Property::Imported => predicate.imported_from = None,
+                Property::Meta if predicate.is_built_in() => {}
                 Property::Meta => predicate.meta = Box::default(),
                 // What the program has asserted stays.
                 Property::Dynamic => predicate.dynamic &= predicate.relation.len() > 0,
@@ -105,6 +106,10 @@ impl Machine {
             }
             Declaration::Meta { predicate, ref arguments } => {
                 let id = changed(self, predicate);
+                // Its link never changes, and others enter that past the ops for these arguments.
+                if self.program[id].is_built_in() {
+                    return Err(self.static_procedure(id));
+                }
                 self.program[id].meta = arguments.as_slice().into();
             }
             Declaration::Dynamic(predicate) => self.make_dynamic(names.predicate(predicate))?,

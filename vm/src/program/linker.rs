@@ -140,7 +140,7 @@ impl Program {
         let predicate = &mut self[id];
         predicate.observed = false;
         // A built-in cannot change, and may be the one that is loading the change.
-        if predicate.native.is_some() && !predicate.is_foreign() {
+        if predicate.is_built_in() {
             return;
         }
         predicate.link.unlink();

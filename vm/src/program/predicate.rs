@@ -99,6 +99,10 @@ impl Predicate {
         matches!(self.native, Some(Op::Foreign(_)))
     }
 
+    pub fn is_built_in(&self) -> bool {
+        self.native.is_some() && !self.is_foreign()
+    }
+
     pub fn is_defined(&self) -> bool {
         self.relation.len() > 0
             || self.native.is_some()
