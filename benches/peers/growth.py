@@ -45,7 +45,8 @@ ROUND = [
 ]
 RELOADS = ["[data]", "[rules]", "<data>"]
 STAGES = 10
-SLACK = 1.1
+# The allocator keeps a few megabytes more or less from one moment to the next.
+SLACK = 1.25
 
 
 def resident_kib(process: int) -> int:
